@@ -1,0 +1,73 @@
+import { realpathSync } from 'node:fs';
+import { unlessAbsent } from '../platform/files.js';
+import { recordOf } from '../platform/json.js';
+import { isPackageName } from './manifest.js';
+import { DEPENDENCY_SECTIONS, type Edge, type Project } from './model.js';
+import { gitAddress, inRange, parseSpec } from './specs.js';
+
+function addressesOf({ repo, dir, manifest: { repository } }: Project): string[] {
+  const urls = dir === repo.dir ? [repo.url, recordOf(repository).url ?? repository] : [];
+  return urls.filter((url) => typeof url === 'string').map(gitAddress);
+}
+
+/**
+ * Every dependency that names a project of the area. Inside a monorepo it is local when the version fits, as in
+ * lerna; across repos it is local whatever the range, as in lank. `forceLocal` makes one of the rules general.
+ */
+export function findEdges(projects: readonly Project[], forceLocal: boolean | undefined): Edge[] {
+  const byName = new Map(projects.map((project) => [project.name, project]));
+  const byDir = new Map(projects.map((project) => [project.dir, project]));
+  let byAddress: Map<string, Project> | undefined;
+
+  const match = (
+    from: Project,
+    key: string,
+    spec: string,
+  ): { to: Project | undefined; satisfied: boolean } => {
+    const wanted = parseSpec(from, key, spec);
+    switch (wanted.kind) {
+      case 'version': {
+        const to = byName.get(wanted.name);
+        return { to, satisfied: to !== undefined && inRange(to, wanted.range) };
+      }
+      case 'folder': {
+        const to = byDir.get(unlessAbsent(() => realpathSync(wanted.dir)) ?? wanted.dir);
+        return { to: to ?? byName.get(key), satisfied: to !== undefined };
+      }
+      case 'git': {
+        byAddress ??= new Map(
+          projects.flatMap((project) => addressesOf(project).map((url) => [url, project] as const)),
+        );
+        const to = byName.get(key) ?? byAddress.get(wanted.address);
+        // A branch or a commit says nothing about versions.
+        const range = /^[v~^<>=]*\d+(\.|$)/.test(wanted.range ?? '') ? wanted.range : undefined;
+        return { to, satisfied: to !== undefined && inRange(to, range ?? '*') };
+      }
+      case 'other':
+        return { to: byName.get(key), satisfied: false };
+    }
+  };
+
+  return projects.flatMap((from) =>
+    DEPENDENCY_SECTIONS.flatMap((section) =>
+      Object.entries(from.manifest[section] ?? {}).flatMap(([key, spec]) => {
+        const { to, satisfied } = match(from, key, spec);
+        // A package that names itself wants an earlier release, as a compiler that builds itself does.
+        if (!to || to === from || !isPackageName(key)) return [];
+        const local = satisfied || (forceLocal ?? to.repo !== from.repo);
+        return { from, to, key, section, spec, satisfied, local };
+      }),
+    ),
+  );
+}
+
+/** Says, for each range that the checkout misses, which copy is used and why. */
+export function mismatchWarnings(edges: readonly Edge[]): string[] {
+  const lines = edges
+    .filter(({ satisfied }) => !satisfied)
+    .map(({ from, to, key, spec, local }) => {
+      const mismatch = `${from.name} wants ${key}@${spec}, but the checkout is at ${to.version ?? 'no version'}`;
+      return `${mismatch}: ${local ? 'it is used all the same' : "the registry's copy is used (--force-local overrides this)"}.`;
+    });
+  return [...new Set(lines)];
+}

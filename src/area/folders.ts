@@ -1,0 +1,103 @@
+import { realpathSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { LankError } from '../platform/errors.js';
+import { isFile, listFolder, unlessAbsent } from '../platform/files.js';
+import { isCheckout } from '../platform/git.js';
+import { displayPath } from '../platform/paths.js';
+import { placeOf } from '../platform/text.js';
+import type { Lankrc, LankrcEntry } from './lankrc.js';
+import { peekPackageName } from './manifest.js';
+import type { MissingRepo, Source } from './model.js';
+
+/** Only such a folder answers to a name, so an app's own `lib/` source folder does not. */
+function isRepoFolder(dir: string): boolean {
+  return isCheckout(dir) || isFile(join(dir, 'package.json'));
+}
+
+/** The folders in which a repo's siblings lie: its parent, and for `@scope/name` the one above as well. */
+export function placesBeside(dir: string): string[] {
+  const parent = dirname(dir);
+  return basename(parent).startsWith('@') ? [dirname(parent), parent] : [parent];
+}
+
+/** The `name` and `@scope/name` folders in a place. */
+export function subfolders(place: string): string[] {
+  return listFolder(place)
+    .filter((entry) => !entry.isFile() && !entry.name.startsWith('.') && entry.name !== 'node_modules')
+    .flatMap(({ name }) => (name.startsWith('@') ? subfolders(join(place, name)) : [join(place, name)]));
+}
+
+const spellings = (name: string) => [...new Set([name, name.replace(/^@[^/]+\//, '')])];
+
+/** Finds the folder of each entry of a .lankrc. */
+export function resolveFolders({ file, entries }: Lankrc): Pick<Source, 'listed' | 'missing'> {
+  const home = realpathSync(dirname(file.path));
+  const byFolderName = (place: string, name: string) =>
+    spellings(name)
+      .map((spelling) => resolve(place, spelling))
+      .filter(isRepoFolder);
+  const packageNames = new Map<string, [dir: string, name: string | undefined][]>();
+  const byPackageName = (place: string, name: string) => {
+    const known = packageNames.get(place) ?? subfolders(place).map((dir) => [dir, peekPackageName(dir)]);
+    packageNames.set(place, known);
+    return known.filter(([, packageName]) => packageName === name).map(([dir]) => dir);
+  };
+
+  const homeName = peekPackageName(home);
+  const beside = placesBeside(home);
+  const isHome = ({ name, path }: LankrcEntry) => {
+    if (path !== undefined) return resolve(home, path) === home;
+    if (name === '.') return true;
+    const answers = name === homeName || beside.some((place) => byFolderName(place, name).includes(home));
+    return answers && !byFolderName(home, name).some(isCheckout);
+  };
+  const homeEntry = entries.find(isHome);
+  const places = homeEntry ? beside : [home, ...beside];
+
+  const find = (entry: LankrcEntry): string | undefined => {
+    if (entry === homeEntry) return home;
+    if (entry.path !== undefined) return unlessAbsent(() => realpathSync(resolve(home, entry.path ?? '')));
+    for (const search of [byFolderName, byPackageName]) {
+      for (const place of places) {
+        const [first, second] = new Set(search(place, entry.name).map((dir) => realpathSync(dir)));
+        if (first !== undefined && second !== undefined) {
+          throw new LankError('E_REPO_AMBIGUOUS', `"${entry.name}" matches two folders`, {
+            detail: `${placeOf(file, entry.name)}, could mean ${displayPath(first)} or ${displayPath(second)}.`,
+            hint: 'Give the entry a "path".',
+          });
+        }
+        if (first !== undefined) return first;
+      }
+    }
+    return undefined;
+  };
+
+  const listed: Source['listed'][number][] = [];
+  const missing: MissingRepo[] = [];
+  for (const entry of entries) {
+    const { path, ...listing } = entry;
+    const dir = find(entry);
+    if (dir === undefined) {
+      const expected = path === undefined ? resolve(places[0] ?? home, entry.name) : resolve(home, path);
+      missing.push({ ...listing, dir: expected, listedAt: placeOf(file, entry.name) });
+    } else {
+      listed.push({ ...listing, dir });
+    }
+  }
+  return { listed, missing };
+}
+
+export function missingRepoError(repos: readonly MissingRepo[]): LankError {
+  const isThere = repos.length === 1 && repos.some(({ dir }) => listFolder(dir).length > 0);
+  const problem = isThere
+    ? 'has neither a .git nor a package.json'
+    : `${repos.length === 1 ? 'does' : 'do'} not exist`;
+  return new LankError(
+    'E_REPO_MISSING',
+    `${repos.map(({ dir }) => displayPath(dir)).join(', ')} ${problem}`,
+    {
+      detail: repos.map(({ listedAt, name }) => `${listedAt}, lists "${name}".`).join('\n'),
+      hint: 'Run `lank clone` to fetch it, or give the entry a "path".',
+    },
+  );
+}

@@ -1,0 +1,61 @@
+import { join } from 'node:path';
+import { LankError } from '../platform/errors.js';
+import { isFile } from '../platform/files.js';
+import { isRecord, parseJsonObject } from '../platform/json.js';
+import { displayPath } from '../platform/paths.js';
+import { placeOf, readText, type TextFile } from '../platform/text.js';
+import { DEPENDENCY_SECTIONS, type Manifest } from './model.js';
+
+/** The error for a value that parses but makes no sense. */
+export function configError(file: TextFile, word: string, problem: string, hint: string): LankError {
+  return new LankError('E_CONFIG', `${displayPath(file.path)} is not valid`, {
+    detail: `${placeOf(file, word)}: ${problem}.`,
+    hint,
+  });
+}
+
+/** Whether a name is safe as a path below node_modules. Old packages break npm's other rules, and still install. */
+export function isPackageName(name: string): boolean {
+  // eslint-disable-next-line no-control-regex
+  return /^(@[^/]+\/)?[^./@][^/]*$/.test(name) && !/[\\\u0000-\u001f]/.test(name) && name !== 'node_modules';
+}
+
+export function readManifest(dir: string): Manifest | undefined {
+  const path = join(dir, 'package.json');
+  if (!isFile(path)) return undefined;
+  const file = readText(path);
+  const manifest = parseJsonObject(file);
+  const { name, version } = manifest;
+  if (name !== undefined && name !== '' && !(typeof name === 'string' && isPackageName(name))) {
+    throw configError(
+      file,
+      'name',
+      `${JSON.stringify(name)} is no package name`,
+      'Use "name" or "@scope/name".',
+    );
+  }
+  if (version !== undefined && typeof version !== 'string') {
+    throw configError(file, 'version', '"version" is not a string', 'Write it like "1.2.3".');
+  }
+  for (const section of [...DEPENDENCY_SECTIONS, 'scripts']) {
+    const entries = manifest[section];
+    // npm passes over what is not a string here, such as a "//" comment with several lines.
+    if (isRecord(entries)) {
+      manifest[section] = Object.fromEntries(
+        Object.entries(entries).filter(([, value]) => typeof value === 'string'),
+      );
+    } else if (entries !== undefined) {
+      manifest[section] = {};
+    }
+  }
+  return manifest;
+}
+
+/** The package name in a folder that may be none of our business: a broken manifest just has no name. */
+export function peekPackageName(dir: string): string | undefined {
+  try {
+    return readManifest(dir)?.name;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,112 @@
+import { LankError } from '../platform/errors.js';
+import { globMatcher } from '../platform/globs.js';
+import { isStrings, recordOf } from '../platform/json.js';
+import type { Log } from '../platform/log.js';
+import { nearNames } from '../platform/near-names.js';
+import { displayPath } from '../platform/paths.js';
+import { changedProjects, findChanges } from './changes.js';
+import { closure, graphOf } from './graph.js';
+import type { Area, Project } from './model.js';
+
+export interface Selection {
+  /** Any of these tags. */
+  tags?: readonly string[];
+  /** Any of these projects or repos, by name. */
+  modules?: readonly string[];
+  scope?: readonly string[];
+  ignore?: readonly string[];
+  /** Globs to leave out that need not match anything, as those in a file that outlives its packages. */
+  ignoreIfPresent?: readonly string[];
+  /** A ref, or true for each repo's last tag. */
+  since?: string | boolean;
+  private?: boolean;
+  includeDependencies?: boolean;
+  includeDependents?: boolean;
+  excludeDependents?: boolean;
+}
+
+/** The tags of the project's entry in .lankrc, and of the `nx` key of its package.json. */
+export function tagsOf({ repo, manifest }: Project): string[] {
+  const { tags } = recordOf(manifest.nx);
+  return [...new Set([...repo.tags, ...(isStrings(tags) ? tags : [])])];
+}
+
+function matcherOf(pattern: string): (name: string) => boolean {
+  // A name is no path: `*` alone and `!(a|b)` have to take in scoped names too.
+  const flat = (text: string) => text.replaceAll('/', '\u2215');
+  const matchers = [globMatcher([pattern]), (name: string) => globMatcher([flat(pattern)])(flat(name))];
+  return (name) => (pattern.startsWith('!') ? matchers.slice(1) : matchers).some((matches) => matches(name));
+}
+
+function matching(
+  area: Area,
+  flag: string,
+  patterns: readonly string[],
+  namesOf: (project: Project) => string[],
+): Set<Project> {
+  return new Set(
+    patterns.flatMap((pattern) => {
+      const matches = matcherOf(pattern);
+      const found = area.projects.filter((project) => namesOf(project).some(matches));
+      if (found.length > 0) return found;
+      const near = nearNames(pattern.replaceAll('*', ''), area.projects.flatMap(namesOf));
+      const noun = flag === '--tags' ? 'tag' : 'name';
+      throw new LankError('E_NO_MATCH', `${flag} "${pattern}" matches no project`, {
+        detail:
+          near.length > 0
+            ? `The nearest ${noun}s in ${displayPath(area.file ?? area.root)}: ${near.join(', ')}.`
+            : `No project has a ${noun}.`,
+        hint: 'Correct the filter. `lank ls -al` lists every project.',
+        status: 2,
+      });
+    }),
+  );
+}
+
+const nameOf = ({ name }: Project) => [name];
+
+/** The projects that pass lank's own filters, `--tags` and `--modules`. */
+export function selectByLankFilters(area: Area, { tags, modules }: Selection): Project[] {
+  const filters = [
+    tags && matching(area, '--tags', tags, tagsOf),
+    modules && matching(area, '--modules', modules, ({ name, repo }) => [name, repo.name]),
+  ];
+  return area.projects.filter((project) => filters.every((filter) => filter?.has(project) ?? true));
+}
+
+/** The selected projects, in the order of the configuration. Only `since` may select none without an error. */
+export async function selectProjects(area: Area, selection: Selection, log: Log): Promise<Project[]> {
+  const scope = selection.scope && matching(area, '--scope', selection.scope, nameOf);
+  const ignored = matching(area, '--ignore', selection.ignore ?? [], nameOf);
+  const alsoIgnored = (selection.ignoreIfPresent ?? []).map(matcherOf);
+  const isAllowed = (project: Project) => selection.private !== false || !project.private;
+  let selected = selectByLankFilters(area, selection)
+    .filter((project) => (scope?.has(project) ?? true) && !ignored.has(project) && isAllowed(project))
+    .filter(({ name }) => !alsoIgnored.some((matches) => matches(name)));
+  if (selected.length === 0 && area.projects.length > 0) {
+    throw new LankError('E_NO_MATCH', 'no project passes all of the filters', {
+      hint: 'A project has to pass each one. Drop one of them; `lank ls -al` lists every project.',
+      status: 2,
+    });
+  }
+
+  const { dependenciesOf, dependentsOf } = graphOf(area);
+  if (selection.since !== undefined && selection.since !== false) {
+    const base = selection.since === true || selection.since === '' ? 'last-tag' : { ref: selection.since };
+    const changes = await findChanges(area.repos, base);
+    for (const change of changes) {
+      if ('unknown' in change) log.warn(`all of ${change.repo.name} counts as changed: ${change.unknown}.`);
+    }
+    const changed = closure(
+      changedProjects(area, changes),
+      selection.excludeDependents ? () => [] : dependentsOf,
+    );
+    selected = selected.filter((project) => changed.has(project));
+    if (selected.length === 0)
+      log.info(`Nothing has changed since ${base === 'last-tag' ? 'the last tags' : base.ref}.`);
+  }
+
+  const withDependents = closure(selected, selection.includeDependents ? dependentsOf : () => []);
+  const all = closure(withDependents, selection.includeDependencies ? dependenciesOf : () => []);
+  return area.projects.filter((project) => all.has(project) && isAllowed(project));
+}

@@ -1,0 +1,65 @@
+import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
+import type npa from 'npm-package-arg';
+import { recordOf } from '../platform/json.js';
+import type { Project } from './model.js';
+
+/** What a dependency's spec asks for. */
+export type Wanted =
+  | { kind: 'version'; name: string; range: string }
+  | { kind: 'folder'; dir: string }
+  | { kind: 'git'; address: string; range: string | undefined }
+  | { kind: 'other' };
+
+const require = createRequire(import.meta.url);
+
+function parseWithNpm(spec: string): npa.Result | undefined {
+  try {
+    return (require('npm-package-arg') as typeof npa).resolve('any', spec);
+  } catch {
+    return undefined;
+  }
+}
+
+/** One spelling for the https, ssh and shorthand addresses of a git repository. */
+export function gitAddress(url: string): string {
+  const hosted = parseWithNpm(url)?.hosted;
+  if (hosted) return `${hosted.domain}/${hosted.user}/${hosted.project}`.toLowerCase();
+  return url.replace(/^[\w+]+:\/\/|[\w.-]+@|(\.git)?\/?(#.*)?$/g, '').replace(':', '/');
+}
+
+export function parseSpec(from: Project, key: string, spec: string): Wanted {
+  const [, protocol, rest = ''] = /^(workspace|catalog|npm|file|link|portal):(.*)$/s.exec(spec) ?? [];
+  if (protocol === 'catalog') {
+    const entry = recordOf(from.repo.monorepo?.catalogs[rest || 'default'])[key];
+    return typeof entry === 'string' && !entry.startsWith('catalog:')
+      ? parseSpec(from, key, entry)
+      : { kind: 'other' };
+  }
+  const value = protocol === undefined ? spec : rest;
+  if (['file', 'link', 'portal'].includes(protocol ?? '') || /^(\.\.?([\\/]|$)|\/)/.test(value)) {
+    return { kind: 'folder', dir: resolve(from.dir, value.replaceAll('\\', '/')) };
+  }
+  if (protocol !== undefined) {
+    const [, name, range] = /^(@?[^@]+)@(.*)$/s.exec(rest) ?? [];
+    // `npm:lib` names a package, while Yarn's `npm:^1.0.0` and any `workspace:` value name a range.
+    if (name === undefined && protocol === 'npm' && /^[@a-z]/i.test(rest))
+      return { kind: 'version', name: rest, range: '*' };
+    return { kind: 'version', name: name ?? key, range: (range ?? rest).replace(/^[~^]$/, '*') };
+  }
+  if (!/[:/]/.test(spec)) return { kind: 'version', name: key, range: spec };
+  const parsed = parseWithNpm(spec);
+  if (parsed?.type !== 'git') return { kind: 'other' };
+  return {
+    kind: 'git',
+    address: gitAddress(spec),
+    range: parsed.gitRange ?? parsed.gitCommittish ?? undefined,
+  };
+}
+
+/** Whether a project's version is in a range. As in npm, `*` takes any version, a prerelease too. */
+export function inRange({ version }: Project, range: string): boolean {
+  if (range.trim() === '' || range === '*') return true;
+  const satisfies = require('semver/functions/satisfies.js') as typeof import('semver').satisfies;
+  return version !== undefined && satisfies(version, range, { loose: true });
+}

@@ -1,0 +1,58 @@
+import { basename } from 'node:path';
+import { relativePath } from '../platform/paths.js';
+import { checkoutsIn } from './checkouts.js';
+import { placesBeside } from './folders.js';
+import { closure, graphOf } from './graph.js';
+import { areaOf } from './load.js';
+import { peekPackageName } from './manifest.js';
+import type { Area } from './model.js';
+
+export interface Suggestion {
+  /** The entry for a .lankrc. */
+  name: string;
+  dir: string;
+  /** Whether it looks like part of the same work, and not just a neighbour. */
+  isRelated: boolean;
+}
+
+function areaOfFolders(root: string, dirs: readonly string[]): Area {
+  const listed = dirs.map((dir) => ({ name: basename(dir), dir, tags: [] }));
+  return areaOf({ root, file: undefined, settings: {}, listed, missing: [], warnings: [] });
+}
+
+/** The git checkouts that a new configuration in a folder could list: those inside it, or else it and those beside it. */
+export function suggestRepos(root: string): Suggestion[] {
+  const inside = checkoutsIn(root);
+  if (inside.length > 0)
+    return inside.map((dir) => ({ name: relativePath(root, dir), dir, isRelated: true }));
+
+  const [place = root] = placesBeside(root);
+  // A neighbour that does not load, or repeats a name as a second clone does, would spoil the whole area.
+  const usable = checkoutsIn(place).reduce(
+    (dirs, dir) => {
+      try {
+        if (!dirs.includes(dir)) areaOfFolders(root, [...dirs, dir]);
+        return dirs.includes(dir) ? dirs : [...dirs, dir];
+      } catch {
+        return dirs;
+      }
+    },
+    [root],
+  );
+  const area = areaOfFolders(root, usable);
+  const { dependenciesOf, dependentsOf } = graphOf(area);
+  const own = area.projects.filter(({ repo }) => repo.dir === root);
+  const related = new Set(
+    [...closure(own, (project) => [...dependenciesOf(project), ...dependentsOf(project)])].map(
+      ({ repo }) => repo.dir,
+    ),
+  );
+  // With no edge to go by, nothing speaks against any of them.
+  const isRelated = (dir: string) => dir === root || related.size <= 1 || related.has(dir);
+  // The package's name finds this repo whatever a clone of it is called.
+  return usable.map((dir) => ({
+    name: (dir === root ? peekPackageName(dir) : undefined) ?? relativePath(place, dir),
+    dir,
+    isRelated: isRelated(dir),
+  }));
+}

@@ -1,0 +1,115 @@
+import { randomUUID } from 'node:crypto';
+import { posix } from 'node:path';
+import { closure, graphOf } from '../area/graph.js';
+import type { Project } from '../area/model.js';
+import { linkedSiblings } from '../link/state.js';
+import { digest } from '../platform/digest.js';
+import { LOCKFILES } from '../platform/package-manager.js';
+import { fromRepoRoot, isExclusion, patternMatcher } from './patterns.js';
+import { contentId, describeFiles, readSources, type Sources, type Workspace } from './sources.js';
+
+/** Something about a project that Nx cannot hash for itself. Globs are written from the project's folder. */
+export type Subject =
+  | { kind: 'files'; globs: readonly string[] }
+  /** The same globs, in each project that it depends on, directly or not. */
+  | { kind: 'dependency-files'; globs: readonly string[] }
+  /** Which siblings are linked and, with `repo`, its manifest, its lockfile and its repo's shared files. */
+  | { kind: 'surroundings'; repo: boolean }
+  /** Cannot be known, so it never repeats. */
+  | { kind: 'unknown' };
+
+export interface Fingerprint {
+  project: Project;
+  subject: Subject;
+}
+
+export interface FingerprintContext {
+  /** The projects whose changes reach a project's hash through Nx's graph. */
+  graphDependenciesOf: (project: Project) => Iterable<Project>;
+  /** Whether this very run may change what a project is linked to, after its hash is taken. */
+  linksMayChange: (project: Project) => boolean;
+}
+
+export const neverRepeated = (): string => randomUUID();
+
+function matching(project: Project, sources: Sources | undefined, globs: readonly string[]): string[] {
+  const matches = patternMatcher(globs.map((glob) => fromRepoRoot(project, glob)));
+  const leavesProject = globs.some((glob) => !isExclusion(glob) && glob.startsWith('../'));
+  return describeFiles((sources?.[leavesProject ? 'all' : 'own'] ?? []).filter(({ path }) => matches(path)));
+}
+
+/** Takes the fingerprints. `describe` lists, line by line, all that could have gone into those of a project. */
+export async function takeFingerprints(
+  workspace: Workspace,
+  wanted: readonly Fingerprint[],
+  context: FingerprintContext,
+) {
+  const { area } = workspace;
+  const { dependenciesOf } = graphOf(area);
+  const byName = new Map(area.projects.map((project) => [project.name, project]));
+  const links = new Map(area.projects.map((project) => [project, linkedSiblings(area, project)]));
+  const linkedTo = (project: Project) =>
+    [...(links.get(project)?.keys() ?? [])].flatMap((name) => byName.get(name) ?? []);
+  const below = (project: Project) =>
+    [...closure(dependenciesOf(project), dependenciesOf)].filter((other) => other !== project);
+
+  // A sibling can be linked in below some other package, with no edge to it. Its code runs all the same.
+  const linkedOffGraph = (project: Project) => {
+    if (linkedTo(project).length === 0) return [];
+    const onGraph = closure([project], context.graphDependenciesOf);
+    const off = linkedTo(project).filter((sibling) => !onGraph.has(sibling));
+    return [...closure(off, dependenciesOf)].filter((sibling) => sibling !== project);
+  };
+  const needed = wanted.flatMap(({ project, subject }) => {
+    if (subject.kind === 'dependency-files') return below(project);
+    if (subject.kind === 'surroundings')
+      return [...(subject.repo ? [project] : []), ...linkedOffGraph(project)];
+    return subject.kind === 'files' ? [project] : [];
+  });
+  const sources = await readSources(workspace, needed);
+
+  const linkLines = (project: Project) => [
+    ...[...(links.get(project) ?? [])].map(([name, places]) => `linked to ${name}: ${places.join(', ')}`),
+    ...linkedOffGraph(project).map((sibling) => `runs ${sibling.name} ${contentId(sources.get(sibling))}`),
+  ];
+  const repoLines = (project: Project) => {
+    const { own = [], shared = [] } = sources.get(project) ?? {};
+    const installFiles = new Set(
+      ['package.json', ...Object.keys(LOCKFILES)].map((name) => fromRepoRoot(project, name)),
+    );
+    // Where the repo's root is a project too, it owns the lockfile that every other package depends on.
+    const rootFiles =
+      project.dir === project.repo.dir
+        ? []
+        : (sources.get(project)?.all ?? []).filter(({ path }) => posix.dirname(path) === '.');
+    return describeFiles([
+      ...new Set([...own.filter(({ path }) => installFiles.has(path)), ...shared, ...rootFiles]),
+    ]);
+  };
+
+  const valueOf = ({ project, subject }: Fingerprint): string => {
+    switch (subject.kind) {
+      case 'files':
+        return digest(matching(project, sources.get(project), subject.globs));
+      case 'dependency-files':
+        return digest(
+          below(project).map((other) => [
+            matching(other, sources.get(other), subject.globs),
+            repoLines(other),
+            [...(links.get(other) ?? [])],
+          ]),
+        );
+      case 'surroundings':
+        return context.linksMayChange(project)
+          ? neverRepeated()
+          : digest([linkLines(project), subject.repo ? repoLines(project) : []]);
+      case 'unknown':
+        return neverRepeated();
+    }
+  };
+  const describe = (project: Project) => [
+    ...linkLines(project),
+    ...new Set([...describeFiles(sources.get(project)?.own ?? []), ...repoLines(project)]),
+  ];
+  return { valueOf, describe };
+}

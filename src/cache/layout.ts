@@ -1,0 +1,23 @@
+import type { Project } from '../area/model.js';
+
+// Every path here is relative to the Nx workspace.
+
+export const STAND_INS = '.lank/repos';
+export const STAND_IN_FILE = 'stand-in.txt';
+export const PIN_FILE = 'pin.json';
+export const COMMITS_FILE = '.lank/commits.json';
+export const REFRESH_FILE = '.refresh';
+
+/** Keeps a name from meaning anything to a glob or a file system. */
+const plain = (name: string) =>
+  name.replace(/[^\w@./-]|\.(?=\.)/g, (character) => `%${character.charCodeAt(0).toString(16)}`);
+
+export const standInOf = ({ name }: Pick<Project, 'name'>) => `${STAND_INS}/${plain(name)}`;
+export const pinOf = (project: Project) => `${standInOf(project)}/${PIN_FILE}`;
+
+/** Where a target's outputs are copied to, for Nx to store and restore. */
+export const storeOf = ({ name }: Project, target: string) =>
+  `.lank/outputs/${plain(name)}/${plain(target).replaceAll('/', '%2f')}`;
+
+/** What went into a project's fingerprints, for a user who asks why a task missed. */
+export const hashedListOf = ({ name }: Project) => `.nx/workspace-data/lank/hashed/${plain(name)}`;

@@ -1,0 +1,75 @@
+import { readlinkSync, type Stats } from 'node:fs';
+import { join, posix } from 'node:path';
+import type { Project } from '../area/model.js';
+import { entryAt, listFolder, obstacleOnWay } from '../platform/files.js';
+import { checkoutOf, gitRecords, isCheckout } from '../platform/git.js';
+import { isGlob } from '../platform/globs.js';
+import { blobId } from './file-ids.js';
+import { fromRepoRoot, isExclusion, patternMatcher } from './patterns.js';
+
+/** One entry of a target's outputs. */
+export type Output =
+  { kind: 'file'; id: string; executable: boolean } | { kind: 'symlink'; text: string } | { kind: 'folder' };
+
+/** The part of each glob before its first wildcard, relative to the repo. */
+function basesOf(globs: readonly string[]): string[] {
+  const bases = globs
+    .filter((glob) => !isExclusion(glob))
+    .map((glob) => {
+      const parts = glob.replace(/\/$/, '').split('/');
+      const wild = parts.findIndex(isGlob);
+      return parts.slice(0, wild < 0 ? undefined : wild).join('/') || '.';
+    });
+  return [...new Set(bases)];
+}
+
+export interface FoundOutputs {
+  /** By path, relative to the repo, with a folder before what is in it. */
+  entries: Map<string, Stats>;
+  /** Some outputs lie behind a symlink, where we neither read nor write. */
+  isBehindSymlink: boolean;
+}
+
+/** What a target's output globs match on disk. It never enters a symlink, a checkout, or a project's node_modules. */
+export function findOutputs(project: Project, globs: readonly string[]): FoundOutputs {
+  const top = project.repo.dir;
+  const fromTop = globs.map((glob) => fromRepoRoot(project, glob));
+  const matches = patternMatcher(fromTop);
+  const found: FoundOutputs = { entries: new Map(), isBehindSymlink: false };
+
+  const visit = (path: string, inOutput: boolean) => {
+    const stats = entryAt(join(top, path));
+    if (!stats || (path !== '.' && stats.isDirectory() && isCheckout(join(top, path)))) return;
+    const isOutput = path !== '.' && matches(path);
+    if (isOutput) found.entries.set(path, stats);
+    if (!stats.isDirectory()) return;
+    for (const { name } of listFolder(join(top, path))) {
+      if (name !== '.git' && (name !== 'node_modules' || inOutput || isOutput))
+        visit(posix.join(path, name), inOutput || isOutput);
+    }
+  };
+  for (const base of basesOf(fromTop)) {
+    const isLink = entryAt(join(top, base))?.isSymbolicLink() ?? false;
+    if (isLink || (base !== '.' && obstacleOnWay(top, join(top, base)) !== undefined))
+      found.isBehindSymlink = true;
+    else visit(base, false);
+  }
+  return found;
+}
+
+export function describeOutput(path: string, stats: Stats): Output | undefined {
+  if (stats.isDirectory()) return { kind: 'folder' };
+  if (stats.isSymbolicLink()) return { kind: 'symlink', text: readlinkSync(path) };
+  return stats.isFile()
+    ? { kind: 'file', id: blobId(path, stats.size), executable: (stats.mode & 0o100) !== 0 }
+    : undefined;
+}
+
+/** The files among a target's outputs that git tracks, relative to the repo. */
+export async function trackedOutputs(project: Project, globs: readonly string[]): Promise<Set<string>> {
+  if (checkoutOf(project.repo.dir) === undefined) return new Set();
+  const bases = basesOf(globs.map((glob) => fromRepoRoot(project, glob)));
+  return new Set(
+    await gitRecords(project.repo.dir, ['--literal-pathspecs', 'ls-files', '-z', '--', ...bases]),
+  );
+}

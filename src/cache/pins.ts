@@ -1,0 +1,134 @@
+import { readFileSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import type { Project } from '../area/model.js';
+import { isFile, listFolder, unlessAbsent } from '../platform/files.js';
+import { checkoutOf, commitOf, tryGit } from '../platform/git.js';
+import { recordOf } from '../platform/json.js';
+import { isWithin, relativePath } from '../platform/paths.js';
+import { mapLimited } from '../platform/schedule.js';
+import { formatStored, readStored } from '../platform/stored.js';
+import { COMMITS_FILE, PIN_FILE, pinOf, STAND_IN_FILE, STAND_INS, standInOf } from './layout.js';
+import { contentId, readSources, type Workspace } from './sources.js';
+
+/** A file of the workspace to write, or with no text to delete. */
+export interface FileChange {
+  path: string;
+  text: string | undefined;
+}
+
+const PIN_VERSION = 1;
+
+/** The projects whose changes the workspace's own `git diff` cannot show. */
+async function pinnedProjects({ root, area }: Pick<Workspace, 'root' | 'area'>): Promise<Project[]> {
+  const home = checkoutOf(root);
+  const isHome = ({ dir }: Project) => isWithin(root, dir) && checkoutOf(dir) === home;
+  const paths = area.projects.filter(isHome).map(({ dir }) => join(dir, 'package.json'));
+  const ask = home !== undefined && paths.length > 0;
+  const ignored = ask
+    ? (await tryGit(root, ['-c', 'core.quotePath=false', 'check-ignore', '--', ...paths])).stdout.split('\n')
+    : [];
+  return area.projects.filter(
+    (project) => !isHome(project) || ignored.includes(join(project.dir, 'package.json')),
+  );
+}
+
+function readPin(path: string): Record<string, unknown> | undefined {
+  try {
+    return readStored(path, PIN_VERSION);
+  } catch (error) {
+    // A pin is derived from the checkout, so a merge conflict in one is resolved by writing it anew.
+    if (recordOf(error).code === 'E_SYNTAX') return undefined;
+    throw error;
+  }
+}
+
+/** The commit that each repo was pinned at, by its path from the workspace. */
+export function pinnedCommits(root: string): Record<string, unknown> {
+  return recordOf(readPin(join(root, COMMITS_FILE))?.commits);
+}
+
+// Compared as data, so that a formatter or a change of line ends makes no pin stale.
+function pinChange(
+  root: string,
+  path: string,
+  value: { version: number } & Record<string, unknown>,
+): FileChange[] {
+  return JSON.stringify(readPin(join(root, path))) === JSON.stringify(value)
+    ? []
+    : [{ path, text: formatStored(value) }];
+}
+
+async function contentPins(
+  workspace: Workspace,
+  projects: readonly Project[],
+): Promise<[Project, FileChange[]][]> {
+  const sources = await readSources(workspace, projects);
+  return projects.map((project) => {
+    const pin = {
+      version: PIN_VERSION,
+      repo: relativePath(workspace.root, project.repo.dir),
+      content: contentId(sources.get(project)),
+    };
+    return [project, pinChange(workspace.root, pinOf(project), pin)];
+  });
+}
+
+/** The projects that have changed since they were pinned. */
+export async function stalePins(workspace: Workspace): Promise<Project[]> {
+  const pins = await contentPins(workspace, await pinnedProjects(workspace));
+  return pins.filter(([, changes]) => changes.length > 0).map(([project]) => project);
+}
+
+function standInsOnDisk(root: string, folder = STAND_INS): string[] {
+  const inner = listFolder(join(root, folder))
+    .filter((entry) => entry.isDirectory())
+    .map(({ name }) => `${folder}/${name}`);
+  return inner.flatMap((path) =>
+    posix.basename(path).startsWith('@') ? standInsOnDisk(root, path) : [path],
+  );
+}
+
+/** Brings stand-ins and pins up to date. */
+export async function planPins(workspace: Workspace): Promise<FileChange[]> {
+  const { root, area } = workspace;
+  const pinned = await pinnedProjects(workspace);
+  const changes = (await contentPins(workspace, pinned)).flatMap(([, pin]) => pin);
+
+  const wanted = new Set(pinned.map(pinOf));
+  // A nested checkout gets one too: whether Nx sees it depends on ignore rules that differ from machine to machine.
+  for (const project of pinned) {
+    const path = `${standInOf(project)}/${STAND_IN_FILE}`;
+    const text = `This folder stands in for ${relativePath(root, project.dir)} wherever Nx cannot see it. Commit it.\n`;
+    wanted.add(path);
+    if (unlessAbsent(() => readFileSync(join(root, path), 'utf8'))?.trim() !== text.trim())
+      changes.push({ path, text });
+  }
+
+  // What belongs to a repo that is not checked out here still holds for those who have it.
+  const absent = area.missing.map(({ dir }) => relativePath(root, dir));
+  const isAbsent = (repo: unknown) =>
+    absent.some((path) => posix.basename(path) === posix.basename(String(repo)));
+  for (const folder of standInsOnDisk(root).filter(
+    (path) => !isAbsent(readPin(join(root, path, PIN_FILE))?.repo),
+  )) {
+    const leftOver = [PIN_FILE, STAND_IN_FILE]
+      .map((name) => `${folder}/${name}`)
+      .filter((path) => !wanted.has(path) && isFile(join(root, path)));
+    changes.push(...leftOver.map((path) => ({ path, text: undefined })));
+  }
+
+  const holdsPinned = (dir: string) =>
+    pinned.some(({ repo }) => repo.dir === dir) || !area.projects.some(({ repo }) => repo.dir === dir);
+  const repos = area.repos.filter(
+    ({ dir }) => holdsPinned(dir) && ![undefined, checkoutOf(root)].includes(checkoutOf(dir)),
+  );
+  const heads = await mapLimited(
+    repos,
+    8,
+    async ({ dir }) => [relativePath(root, dir), (await commitOf(dir, 'HEAD')) ?? null] as const,
+  );
+  const kept = Object.entries(pinnedCommits(root)).filter(([repo]) => isAbsent(repo));
+  const commits = Object.fromEntries([...kept, ...heads].sort(([a], [b]) => (a < b ? -1 : 1)));
+  const isNeeded = heads.length > 0 || isFile(join(root, COMMITS_FILE));
+  return [...changes, ...(isNeeded ? pinChange(root, COMMITS_FILE, { version: PIN_VERSION, commits }) : [])];
+}

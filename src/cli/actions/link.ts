@@ -1,0 +1,38 @@
+import type { Command } from 'commander';
+import { selectByLankFilters } from '../../area/select.js';
+import { type Change, prepareLink, prepareUnlink } from '../../link/link.js';
+import type { LinkMode } from '../../link/modes.js';
+import { describePlans, linkWarnings, planRows } from '../../link/report.js';
+import { Stopper } from '../../platform/stopper.js';
+import { print } from '../../platform/terminal.js';
+import { type CommonOptions, openSession, printJson } from '../session.js';
+
+async function carryOut(change: Change, { dryRun, json, quiet }: CommonOptions, idle: string): Promise<void> {
+  // It takes a moment at most, so Ctrl-C lets it finish.
+  const plans = dryRun ? change.plans : await new Stopper().catchingSignals(change.apply);
+  if (json) await printJson(planRows(plans));
+  else if (dryRun || !quiet) await print('stdout', describePlans(plans, { dryRun, idle }));
+}
+
+export async function link(command: Command): Promise<number> {
+  const { area, options, log, select } = await openSession<{ mode: LinkMode }>(command);
+  const projects = await select();
+  // As in lank, its own filters narrow the siblings as well as the projects.
+  const isNarrowed = options.tags !== undefined || options.modules !== undefined;
+  const only = isNarrowed
+    ? new Set([...projects, ...selectByLankFilters(area, options)].map(({ name }) => name))
+    : undefined;
+  const idle = isNarrowed
+    ? 'Nothing to link among these projects. --scope links a project to all of its siblings.'
+    : 'Nothing to link: every link is in place.';
+  await carryOut(prepareLink(area, projects, { mode: options.mode, only }), options, idle);
+  for (const warning of linkWarnings(area, projects)) log.warn(warning);
+  return 0;
+}
+
+export async function unlink(command: Command): Promise<number> {
+  // A sibling that was deleted is a reason to unlink, not one to refuse.
+  const { area, options, select } = await openSession(command, { allowMissing: true });
+  await carryOut(prepareUnlink(area, await select()), options, 'Nothing is linked.');
+  return 0;
+}

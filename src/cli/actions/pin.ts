@@ -1,0 +1,45 @@
+import { rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { Command } from 'commander';
+import { REFRESH_FILE } from '../../cache/layout.js';
+import { planRegistration, planStandIns } from '../../graph/set-up.js';
+import { findWorkspace } from '../../graph/workspace.js';
+import { LankError } from '../../platform/errors.js';
+import { removeIfEmpty, writeAtomically } from '../../platform/files.js';
+import { displayPath } from '../../platform/paths.js';
+import { print } from '../../platform/terminal.js';
+import { openSession, printJson } from '../session.js';
+
+export async function pin(command: Command): Promise<number> {
+  const { area, options, log } = await openSession<{ check?: boolean }>(command, { allowMissing: true });
+  const workspace = findWorkspace(area, process.cwd());
+  if (!workspace) {
+    throw new LankError('E_NO_WORKSPACE', 'pins belong to an Nx workspace, and this area has none', {
+      hint: 'Run `nx add nx-lank` in the workspace. `lank affected` needs no pins.',
+    });
+  }
+  const writes = [...planRegistration(workspace.root), ...(await planStandIns(workspace))].map(
+    ({ path, content }) => ({ path: join(workspace.root, path), content }),
+  );
+  if (options.check && writes.length > 0) {
+    throw new LankError('E_STALE_PINS', 'the pins do not match the sibling repos', {
+      detail: writes.map(({ path }) => displayPath(path)).join('\n'),
+      hint: 'Run `lank pin` or `nx sync`, and commit the result.',
+    });
+  }
+
+  for (const { path, content } of options.dryRun ? [] : writes) {
+    if (content) {
+      await writeAtomically(path, content);
+    } else {
+      for (const file of [path, join(dirname(path), REFRESH_FILE)]) rmSync(file, { force: true });
+      removeIfEmpty(dirname(path));
+    }
+  }
+  const rows = writes.map(({ path, content }) => ({ action: content ? 'write' : 'delete', path }));
+  if (options.json) await printJson(rows);
+  else if (rows.length === 0) log.info('The pins are up to date.');
+  else if (options.dryRun || !options.quiet)
+    await print('stdout', rows.map(({ action, path }) => `${action} ${displayPath(path)}\n`).join(''));
+  return 0;
+}

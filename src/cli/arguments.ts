@@ -1,0 +1,38 @@
+import type { Command, Option } from 'commander';
+
+function findOption(command: Command, word: string): Option | undefined {
+  // In a cluster such as `-qm`, only the last flag can take the next word.
+  const flag = /^-[a-zA-Z]{2,}$/.test(word) ? `-${word.slice(-1)}` : word;
+  return command.options.find(({ short, long }) => flag === short || flag === long);
+}
+
+/** Spells `--bail=false` and `--bail=true`, as lerna takes them, the way commander does. */
+function spellSwitch(command: Command, word: string): string[] {
+  const [, name, value] = /^--([\w-]+)(?:=(true|false))?$/.exec(word) ?? [];
+  if (name === undefined) return [word];
+  const [on, off] = [`--${name}`, `--no-${name}`].map((flag) => findOption(command, flag));
+  if (on?.required || on?.optional || !(on ?? off)) return [word];
+  const wanted = value === 'false' ? off : on;
+  return wanted?.long === undefined ? [] : [wanted.long];
+}
+
+/** Moves the command's name to the front, because lank's flags may stand before it: `lank -m app exec -- pwd`. */
+export function arrangeArguments(
+  program: Command,
+  args: readonly string[],
+): { command?: Command; words: string[] } {
+  const end = args.includes('--') ? args.indexOf('--') : args.length;
+  for (const [index, word] of args.slice(0, end).entries()) {
+    const previous = args[index - 1] ?? '';
+    const command = program.commands.find((known) => [known.name(), ...known.aliases()].includes(word));
+    if (command && !findOption(command, previous)?.required) {
+      const flags = [...args.slice(0, index), ...args.slice(index + 1, end)];
+      return {
+        command,
+        words: [word, ...flags.flatMap((flag) => spellSwitch(command, flag)), ...args.slice(end)],
+      };
+    }
+    if (!word.startsWith('-') && !previous.startsWith('-')) break;
+  }
+  return { words: [...args] };
+}

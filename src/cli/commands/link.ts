@@ -1,0 +1,32 @@
+import { Option } from 'commander';
+import { LINK_MODES } from '../../link/modes.js';
+import type { CommandDefinition } from '../command.js';
+import { dryRunFlag, inertLankFlags, jsonFlag, selectionFlags } from '../flags.js';
+
+const sharedFlags = () => [dryRunFlag(), jsonFlag(), ...inertLankFlags(), ...selectionFlags()];
+
+export const linkCommand: CommandDefinition = {
+  usage: 'link',
+  summary: "Make each project use its siblings' checkouts in place of installed copies",
+  options: () => [
+    new Option('--mode <mode>', 'node-path only removes the copies, and leaves the rest to NODE_PATH')
+      .choices(LINK_MODES)
+      .default('symlink'),
+    ...sharedFlags(),
+  ],
+  examples: [
+    'lank link',
+    'lank link --dry-run',
+    'lank link -m app,lib      # link these two to each other only',
+    'lank link --scope app     # link app to all of its siblings',
+  ],
+  load: async () => (await import('../actions/link.js')).link,
+};
+
+export const unlinkCommand: CommandDefinition = {
+  usage: 'unlink',
+  summary: 'Put back the installed copies, with no network',
+  options: sharedFlags,
+  examples: ['lank unlink', 'lank unlink -m app'],
+  load: async () => (await import('../actions/link.js')).unlink,
+};

@@ -1,0 +1,31 @@
+import { CommanderError } from 'commander';
+import { asLankError, describeError, usageError } from '../platform/errors.js';
+import { print, tolerateClosedPipes } from '../platform/terminal.js';
+import { arrangeArguments } from './arguments.js';
+import { createProgram } from './program.js';
+
+/** Runs a command line and returns the exit status. */
+export async function main(args: readonly string[]): Promise<number> {
+  tolerateClosedPipes();
+  let status = 0;
+  const program = createProgram((result) => (status = result));
+  const { command, words } = arrangeArguments(program, args);
+  try {
+    await program.parseAsync(words.length > 0 ? words : ['--help'], { from: 'user' });
+    return status;
+  } catch (error) {
+    if (error instanceof CommanderError && error.exitCode === 0) return 0;
+    const help = `\`${['lank', command?.name(), '--help'].filter(Boolean).join(' ')}\` lists what it takes.`;
+    const problem = error instanceof CommanderError ? commanderProblem(error, help) : error;
+    await print('stderr', `${describeError(problem)}\n`);
+    return asLankError(problem)?.status ?? 1;
+  }
+}
+
+function commanderProblem({ code, message }: CommanderError, help: string): Error {
+  const [cause = '', ...suggestion] = (code === 'commander.help' ? 'no command was given' : message).split(
+    '\n',
+  );
+  const hints = [...suggestion.map((line) => line.replace(/^\(|\)$/g, '')), help];
+  return usageError(cause.replace(/^error: /, '').replace(/\.$/, ''), hints.join('\n'));
+}

@@ -1,0 +1,53 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import type { NxGraph } from '../graph/affected.js';
+import { LankError } from '../platform/errors.js';
+import { parseJsonObject } from '../platform/json.js';
+import { displayPath } from '../platform/paths.js';
+import { type OutputSink, runProcess } from '../platform/process.js';
+import { Stopper } from '../platform/stopper.js';
+import { readText } from '../platform/text.js';
+
+function nxProgram(root: string): string {
+  const require = createRequire(join(root, 'nx.json'));
+  try {
+    const manifest = require.resolve('nx/package.json');
+    return join(dirname(manifest), (require(manifest) as { bin: { nx: string } }).bin.nx);
+  } catch (cause) {
+    throw new LankError('E_NX_MISSING', `Nx is not installed in ${displayPath(root)}`, {
+      hint: "Install that workspace's dependencies.",
+      cause,
+    });
+  }
+}
+
+/** Runs the workspace's own Nx, and returns its exit status. */
+export function runNx(
+  root: string,
+  args: readonly string[],
+  output: OutputSink | 'inherit' = 'inherit',
+): Promise<number> {
+  const stopper = new Stopper();
+  const command = { run: [process.execPath, nxProgram(root), ...args], cwd: root, env: process.env };
+  return stopper.catchingSignals(() => runProcess(command, output, stopper));
+}
+
+/** Nx's whole graph, which may hold projects and edges that the area does not. */
+export async function readNxGraph(root: string): Promise<NxGraph> {
+  const folder = mkdtempSync(join(tmpdir(), 'lank-'));
+  try {
+    const file = join(folder, 'graph.json');
+    const chunks: Buffer[] = [];
+    if ((await runNx(root, ['graph', `--file=${file}`], (_, chunk) => void chunks.push(chunk))) !== 0) {
+      throw new LankError('E_NX_GRAPH', 'Nx could not make its project graph', {
+        detail: Buffer.concat(chunks).toString().trim(),
+        hint: 'Mend what Nx names.',
+      });
+    }
+    return parseJsonObject(readText(file)).graph as NxGraph;
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}

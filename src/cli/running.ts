@@ -1,0 +1,93 @@
+import { availableParallelism } from 'node:os';
+import { inDependencyOrder } from '../area/graph.js';
+import type { Project } from '../area/model.js';
+import { nearNames } from '../platform/near-names.js';
+import type { OutputSink } from '../platform/process.js';
+import { signalStatus, Stopper } from '../platform/stopper.js';
+import { onClosedPipe, print } from '../platform/terminal.js';
+import { commandLine, hasScript, type Job, scriptJob } from '../run/job.js';
+import { runJob } from '../run/run-job.js';
+import { exitStatusOf, type Order, runJobs } from '../run/run-jobs.js';
+import type { Session } from './session.js';
+import { openJobsView, type OutputOptions } from './views/jobs.js';
+
+export interface OrderOptions extends OutputOptions {
+  concurrency?: number;
+  series?: boolean;
+  sort?: boolean;
+  bail?: boolean;
+  npmClient?: string;
+}
+
+export function concurrencyOf({ series, unbuffered, concurrency }: OrderOptions): number {
+  return series ? 1 : unbuffered ? Infinity : (concurrency ?? availableParallelism());
+}
+
+function orderOf(options: OrderOptions): Order {
+  const concurrency = concurrencyOf(options);
+  return {
+    concurrency,
+    sort: options.sort !== false && concurrency !== Infinity,
+    bail: options.bail !== false,
+  };
+}
+
+/** Does one piece of work per project with the order and output that the flags ask for, and returns the exit status. */
+export async function workAndShow<T extends { project: Project }>(
+  { area, options, log }: Session<OrderOptions>,
+  jobs: readonly T[],
+  work: (job: T, output: OutputSink | 'inherit', stopper: Stopper) => Promise<number>,
+): Promise<number> {
+  if (jobs.length === 0) return 0;
+  const stopper = new Stopper();
+  return stopper.catchingSignals(async () => {
+    const view = await openJobsView(
+      jobs.map(({ project }) => project.name),
+      options,
+      log,
+    );
+    // Live output with no reader may never end. Other work may be a change, and is let finish.
+    if (options.stream || options.unbuffered) onClosedPipe(() => stopper.stop());
+    const runner = {
+      run: (job: T) => work(job, view.start(job.project.name), stopper),
+      ended: ({ job, ...outcome }: Parameters<typeof view.end>[1] & { job: T }) =>
+        view.end(job.project.name, outcome),
+    };
+    const outcomes = await runJobs(area, jobs, orderOf(options), runner, stopper).finally(view.close);
+    return stopper.interruption ? signalStatus(stopper.interruption) : exitStatusOf(outcomes);
+  });
+}
+
+export async function runAndShow(session: Session<OrderOptions>, jobs: readonly Job[]): Promise<number> {
+  const { area, options } = session;
+  if (!options.dryRun)
+    return workAndShow(session, jobs, (job, output, stopper) => runJob(area, job, output, stopper));
+  const lines = new Map(jobs.map((job) => [job.project, `${job.project.name}: ${commandLine(job)}\n`]));
+  const projects = orderOf(options).sort ? inDependencyOrder(area, [...lines.keys()]) : [...lines.keys()];
+  await print('stdout', projects.map((project) => lines.get(project)).join(''));
+  return 0;
+}
+
+/** Runs a script in those of the projects that have it. As in lerna, it is no failure when none has. */
+export function runScript(
+  session: Session<OrderOptions>,
+  projects: readonly Project[],
+  script: string,
+  args: readonly string[],
+): Promise<number> {
+  const { area, options, log } = session;
+  const having = projects.filter((project) => hasScript(project, script));
+  if (having.length === 0 && projects.length > 0) {
+    const near = nearNames(
+      script,
+      projects.flatMap(({ manifest }) => Object.keys(manifest.scripts ?? {})),
+    );
+    log.warn(
+      `no selected project has a script "${script}".${near.length > 0 ? ` The nearest: ${near.join(', ')}.` : ''}`,
+    );
+  }
+  return runAndShow(
+    session,
+    having.map((project) => scriptJob(area, project, script, args, options.npmClient)),
+  );
+}

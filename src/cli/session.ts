@@ -1,0 +1,94 @@
+import type { Command, Option } from 'commander';
+import { missingRepoError } from '../area/folders.js';
+import { cycleWarnings, describeCycles } from '../area/graph.js';
+import { loadArea, withForceLocal } from '../area/load.js';
+import type { Area, Project } from '../area/model.js';
+import { type Selection, selectProjects } from '../area/select.js';
+import { settingsFor } from '../area/settings.js';
+import { errorMessage, LankError } from '../platform/errors.js';
+import { createLog, type Log, type LogLevel } from '../platform/log.js';
+import { displayPath } from '../platform/paths.js';
+import { print } from '../platform/terminal.js';
+
+export interface CommonOptions extends Selection {
+  loglevel?: LogLevel;
+  quiet?: boolean;
+  dryRun?: boolean;
+  json?: boolean;
+  forceLocal?: boolean;
+  rejectCycles?: boolean;
+}
+
+/** What a command starts from. */
+export interface Session<Options> {
+  area: Area;
+  /** From the flags, then `command.<name>` in lerna.json, then its top level. */
+  options: Options & CommonOptions;
+  log: Log;
+  select: () => Promise<Project[]>;
+}
+
+export function logFor({ loglevel, quiet }: CommonOptions): Log {
+  return createLog(loglevel ?? (quiet ? 'error' : 'info'), (text) => void print('stderr', text));
+}
+
+export function printJson(value: unknown): Promise<void> {
+  return print('stdout', `${JSON.stringify(value, null, 2)}\n`);
+}
+
+export async function openSession<Options = unknown>(
+  command: Command,
+  { allowMissing = false } = {},
+): Promise<Session<Options>> {
+  const found = await loadArea(process.cwd());
+  if (found.missing.length > 0 && !allowMissing) throw missingRepoError(found.missing);
+  applySettings(command, found);
+  const options = command.opts<Options & CommonOptions & Record<string, unknown>>();
+  const area = withForceLocal(found, options.forceLocal);
+  const log = logFor(options);
+  log.verbose(
+    `Read ${displayPath(area.file ?? area.root)}: ${area.projects.map(({ name }) => name).join(', ')}`,
+  );
+
+  if (options.rejectCycles && describeCycles(area).length > 0) {
+    throw new LankError('E_CYCLE', 'the projects depend on each other in a cycle', {
+      detail: describeCycles(area).join('\n'),
+      hint: 'Remove one of those dependencies, or drop --reject-cycles.',
+    });
+  }
+  for (const warning of [...area.warnings, ...cycleWarnings(area)]) log.warn(warning);
+
+  const fromFile = command.getOptionValueSource('ignore') === 'config';
+  const selection = fromFile ? { ...options, ignore: [], ignoreIfPresent: options.ignore } : options;
+  return { area, options, log, select: () => selectProjects(area, selection, log) };
+}
+
+function applySettings(command: Command, area: Area): void {
+  const settings = settingsFor(area.settings, command.name());
+  for (const option of command.options) {
+    const name = option.attributeName();
+    // A key may go by any spelling of its flag: `parallel` as well as `unbuffered`.
+    const key = [name, option.name().replace(/-./g, (dash) => dash.slice(1).toUpperCase())].find((known) =>
+      Object.hasOwn(settings, known),
+    );
+    if (key === undefined || settings[key] === null || command.getOptionValueSource(name) === 'cli') continue;
+    try {
+      command.setOptionValueWithSource(name, parseSetting(option, settings[key]), 'config');
+    } catch (error) {
+      throw new LankError('E_CONFIG', `"${key}" is not valid for lank ${command.name()}`, {
+        detail: `${displayPath(area.file ?? area.root)} gives it as ${JSON.stringify(settings[key])}. ${errorMessage(error)}`,
+        hint: 'Correct the value, or remove the key.',
+      });
+    }
+  }
+}
+
+function parseSetting(option: Option, value: unknown): unknown {
+  if (!option.required && typeof value === 'boolean') return value;
+  if (!option.required && !option.optional) throw new Error('It takes true or false.');
+  const items: unknown[] = Array.isArray(value) ? value : [value];
+  return items.reduce((earlier, item) => {
+    if (typeof item !== 'string' && typeof item !== 'number') throw new Error('It takes a string.');
+    return option.parseArg ? option.parseArg(String(item), earlier) : String(item);
+  }, undefined);
+}

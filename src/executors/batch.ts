@@ -1,0 +1,159 @@
+import { Readable } from 'node:stream';
+import type { ExecutorContext, Task, TaskGraph, TargetConfiguration } from '@nx/devkit';
+import { nearest } from '../area/graph.js';
+import { loadArea } from '../area/load.js';
+import type { Area, Project } from '../area/model.js';
+import { BAIL_VARIABLE, PARALLEL_VARIABLE } from '../graph/invocation.js';
+import { projectMark } from '../graph/metadata.js';
+import { asLankError, describeError, LankError } from '../platform/errors.js';
+import type { OutputSink } from '../platform/process.js';
+import { schedule } from '../platform/schedule.js';
+import { Stopper } from '../platform/stopper.js';
+import { print, tolerateClosedPipes } from '../platform/terminal.js';
+import { openTaskOutput } from './task-output.js';
+
+/** One task, as an executor's own code sees it. */
+export interface ProjectTask<Options> {
+  area: Area;
+  project: Project;
+  options: Options;
+  id: Task['target'];
+  target: TargetConfiguration | undefined;
+  context: ExecutorContext;
+  /** `inherit` where the task has a process and perhaps a terminal to itself. */
+  output: OutputSink | 'inherit';
+  say: (text: string) => Promise<void>;
+  stopper: Stopper;
+}
+
+/** Does a task, and says whether it went well. */
+export type Work<Options> = (task: ProjectTask<Options>) => Promise<boolean>;
+
+export interface TaskResult {
+  success: boolean;
+  status: 'success' | 'failure' | 'skipped';
+  terminalOutput: string;
+  startTime?: number;
+  endTime?: number;
+}
+
+async function perform<Options>(
+  work: Work<Options>,
+  loading: Promise<Area>,
+  task: Pick<ProjectTask<Options>, 'options' | 'id' | 'context' | 'output' | 'stopper'>,
+): Promise<boolean> {
+  const { id, context, output } = task;
+  const say = async (text: string) => (output === 'inherit' ? print : output)('stdout', Buffer.from(text));
+  try {
+    const area = await loading;
+    const config = context.projectsConfigurations.projects[id.project];
+    const project = area.projects.find(({ name }) => name === projectMark(config)?.package);
+    if (!project) {
+      throw new LankError('E_NOT_IN_AREA', `${id.project} is not a project of the area`, {
+        hint: 'List it in .lankrc or lerna.json, and check that "nx-lank" is among the plugins in nx.json.',
+      });
+    }
+    return await work({ ...task, area, project, target: config?.targets?.[id.target], say });
+  } catch (error) {
+    if (!asLankError(error)) task.stopper.stop();
+    await say(`${describeError(error)}\n`);
+    return false;
+  }
+}
+
+async function runBatch<Options>(
+  work: Work<Options>,
+  batch: TaskGraph,
+  options: Record<string, Options>,
+  context: ExecutorContext,
+  report: (task: string, result: TaskResult) => void,
+): Promise<void> {
+  const area = loadArea(context.root);
+  const stopper = new Stopper();
+  const tasks = Object.values(batch.tasks);
+  // The batch's own graph lacks the cache hits, and with them the order that held through those.
+  const { dependencies } = context.taskGraph ?? batch;
+  // Nx 23 lists ids, and Nx 24 objects.
+  const idsBefore = (id: string) =>
+    (dependencies[id] ?? []).map((edge: string | { id: string }) =>
+      typeof edge === 'string' ? edge : edge.id,
+    );
+  const before = new Map(
+    tasks.map((task) => [
+      task,
+      nearest(task.id, idsBefore, (id) => id in batch.tasks).flatMap((id) => batch.tasks[id] ?? []),
+    ]),
+  );
+  const concurrency =
+    Number(process.env[PARALLEL_VARIABLE] ?? context.nxJsonConfiguration.parallel ?? 3) +
+    tasks.filter(({ continuous }) => continuous).length;
+  const unsuccessful = new Set<Task>();
+  const isBailed = () =>
+    stopper.stopped.aborted || (unsuccessful.size > 0 && process.env[BAIL_VARIABLE] === 'true');
+
+  const runTask = async (task: Task) => {
+    if (isBailed() || before.get(task)?.some((earlier) => unsuccessful.has(earlier))) {
+      unsuccessful.add(task);
+      report(task.id, { success: false, status: 'skipped', terminalOutput: '' });
+      return;
+    }
+    const startTime = Date.now();
+    const output = openTaskOutput(task, tasks.length);
+    const taskOptions = options[task.id] as Options;
+    const passed = await perform(work, area, {
+      options: taskOptions,
+      id: task.target,
+      context,
+      output: output.write,
+      stopper,
+    });
+    // A child may answer a signal with status 0, and Nx would cache its half-done work.
+    const success = passed && !stopper.stopped.aborted;
+    if (!success) unsuccessful.add(task);
+    const terminalOutput = await output.close();
+    report(task.id, {
+      success,
+      status: success ? 'success' : 'failure',
+      terminalOutput,
+      startTime,
+      endTime: Date.now(),
+    });
+  };
+  // Nx's end closes the channel. Were it killed outright, nobody else would end our children.
+  process.once('disconnect', () => stopper.stop());
+  await stopper.catchingSignals(() =>
+    schedule(tasks, { concurrency, after: (task) => before.get(task) ?? [] }, runTask),
+  );
+}
+
+/** Makes both forms of an executor from the work for one task. */
+export function projectExecutor<Options>(work: Work<Options>) {
+  async function single(options: Options, context: ExecutorContext): Promise<{ success: boolean }> {
+    const id = {
+      project: context.projectName ?? '',
+      target: context.targetName ?? '',
+      configuration: context.configurationName,
+    };
+    const stopper = new Stopper();
+    const task = { options, id, context, output: 'inherit', stopper } as const;
+    const passed = await stopper.catchingSignals(() => perform(work, loadArea(context.root), task));
+    return { success: passed && !stopper.stopped.aborted };
+  }
+
+  async function* batch(
+    graph: TaskGraph,
+    options: Record<string, Options>,
+    _: Options,
+    context: ExecutorContext,
+  ) {
+    tolerateClosedPipes();
+    const results = new Readable({ objectMode: true, read: () => undefined });
+    runBatch(work, graph, options, context, (task, result) => results.push({ task, result })).then(
+      () => results.push(null),
+      (error: unknown) => results.destroy(new Error(describeError(error))),
+    );
+    yield* results as AsyncIterable<{ task: string; result: TaskResult }>;
+  }
+
+  return { single, batch };
+}

@@ -1,0 +1,20 @@
+import { withForceLocal } from '../../area/load.js';
+import { prepareLink } from '../../link/link.js';
+import type { LinkMode } from '../../link/modes.js';
+import { describePlans, linkWarnings } from '../../link/report.js';
+import { projectExecutor } from '../batch.js';
+
+export interface LinkOptions {
+  mode?: LinkMode;
+  forceLocal?: boolean;
+}
+
+const { single, batch } = projectExecutor<LinkOptions>(async ({ area: found, project, options, say }) => {
+  const area = withForceLocal(found, options.forceLocal);
+  const plans = await prepareLink(area, [project], { mode: options.mode ?? 'symlink' }).apply();
+  await say(describePlans(plans, { idle: 'Every link is in place.' }));
+  for (const warning of linkWarnings(area, [project])) await say(`lank: warning: ${warning}\n`);
+  return true;
+});
+
+export { batch, single as default };

@@ -1,0 +1,103 @@
+import { realpathSync } from 'node:fs';
+import type { PreTasksExecutionContext } from '@nx/devkit';
+import { graphOf } from '../area/graph.js';
+import { findArea } from '../area/load.js';
+import type { Area, Project } from '../area/model.js';
+import { neverRepeated, takeFingerprints } from '../cache/fingerprints.js';
+import { recordHashedList } from '../cache/hashed-list.js';
+import { stalePins } from '../cache/pins.js';
+import type { Workspace } from '../cache/sources.js';
+import { LankError } from '../platform/errors.js';
+import { refuseStaleHits } from './checks.js';
+import { declaredOutputs } from './declared.js';
+import { graphDependencies, type NxProjects, nxProjectsOf } from './dependencies.js';
+import {
+  BAIL_VARIABLE,
+  flagValue,
+  nxWords,
+  PARALLEL_VARIABLE,
+  parallelOf,
+  targetsInRun,
+} from './invocation.js';
+import { settledLinks } from './link-state.js';
+import { projectMark } from './metadata.js';
+import { areaId, linkStateVariable, planNodes } from './nodes.js';
+import { EXECUTORS, type PluginOptions, withDefaults } from './options.js';
+import { requestRefresh } from './refresh.js';
+
+function refuseStaleGraph(root: string, area: Area, projects: NxProjects): void {
+  const marks = Object.values(projects).flatMap((project) => projectMark(project) ?? []);
+  const id = areaId(root, area);
+  if (marks.length === area.projects.length && marks.every((mark) => mark.area === id)) return;
+  requestRefresh(root, area);
+  throw new LankError('E_STALE_GRAPH', "a sibling's package.json changed after Nx had made its graph", {
+    hint: 'Run the command again. If that does not help, run `nx reset`.',
+  });
+}
+
+// `nx affected` has read the workspace's diff by now, and a sibling is in that only through its pin.
+async function refuseStalePins(workspace: Workspace, words: readonly string[]): Promise<void> {
+  const isByDiff =
+    /^affected(:|$)/.test(words[0] ?? '') && flagValue(words, 'files', 'all', 'stdin') === undefined;
+  const stale = isByDiff ? await stalePins(workspace) : [];
+  if (stale.length === 0) return;
+  throw new LankError('E_STALE_PINS', 'nx affected cannot see what changed in a sibling', {
+    detail: `Changed since the pins were written: ${stale.map(({ name }) => name).join(', ')}.`,
+    hint: 'Run `nx sync` or `lank pin` first, or use `lank affected`, which needs no pins.',
+  });
+}
+
+/** Checks that the run can be trusted, and returns the environment that its hashes and batches read. */
+export async function prepareRun(
+  options: PluginOptions | undefined,
+  context: PreTasksExecutionContext,
+  projects: NxProjects,
+): Promise<Record<string, string>> {
+  const root = realpathSync(context.workspaceRoot);
+  const area = await findArea(root);
+  if (!area) return {};
+  const { nxJsonConfiguration: nxJson, argv } = context;
+  const workspace = { root, area, outputsOf: declaredOutputs(nxJson) };
+  const words = nxWords(argv);
+  const inRun = targetsInRun(words, projects);
+  refuseStaleGraph(root, area, projects);
+  refuseStaleHits(area, nxJson, projects, inRun);
+  await refuseStalePins(workspace, words);
+
+  const env: Record<string, string> = {
+    [PARALLEL_VARIABLE]: String(parallelOf(words, process.env, nxJson.parallel)),
+    [BAIL_VARIABLE]: flagValue(words, 'nxBail', 'nx-bail') ?? process.env.NX_BAIL ?? 'false',
+    // The plugin's own targets leave the broken edge out. Those that Nx infers cannot.
+    ...(graphOf(area).cycles.length > 0 && { NX_IGNORE_CYCLES: 'true' }),
+  };
+
+  const inNx = nxProjectsOf(area, projects);
+  const targetsOf = ({ targets = {} }: NxProjects[string]) =>
+    Object.entries(targets).flatMap(([name, target]) => (inRun.has(name) ? target : []));
+  const changesLinks = (executor = '') => [EXECUTORS.link, EXECUTORS.unlink].includes(executor);
+  const unsettled = new Set<Project>();
+  for (const [project, { config }] of inNx) {
+    const linking = targetsOf(config).filter(({ executor }) => changesLinks(executor));
+    const settled = linking.length > 0 ? settledLinks(area, project, linking, argv) : undefined;
+    if (linking.length > 0 && settled === undefined) unsettled.add(project);
+    env[linkStateVariable(project)] = settled ?? neverRepeated();
+  }
+
+  const standInStateOf = (project: Project) => projectMark(inNx.get(project)?.config)?.standIn ?? false;
+  const { variables } = planNodes({ root, area, nxJson, options: withDefaults(options), standInStateOf });
+  const isAnyCached = Object.values(projects)
+    .flatMap(targetsOf)
+    .some(({ cache, executor }) => cache && !changesLinks(executor));
+  const fingerprints = isAnyCached
+    ? await takeFingerprints(workspace, [...variables.values()], {
+        graphDependenciesOf: graphDependencies(area, projects),
+        linksMayChange: (project) => unsettled.has(project),
+      })
+    : undefined;
+  // Every variable is set on every run, so that a wrong guess about the run costs a miss and nothing worse.
+  for (const [name, fingerprint] of variables)
+    env[name] = fingerprints?.valueOf(fingerprint) ?? neverRepeated();
+  if (fingerprints)
+    for (const project of area.projects) recordHashedList(root, project, fingerprints.describe(project));
+  return env;
+}

@@ -1,0 +1,148 @@
+import type { TargetConfiguration } from '@nx/devkit';
+import { closure, graphOf } from '../area/graph.js';
+import type { Area, Project } from '../area/model.js';
+import type { Fingerprint, Subject } from '../cache/fingerprints.js';
+import { pinOf } from '../cache/layout.js';
+import { isExclusion } from '../cache/patterns.js';
+import { digest } from '../platform/digest.js';
+import { isWithin } from '../platform/paths.js';
+import { projectGlob } from './declared.js';
+
+export type Input = NonNullable<TargetConfiguration['inputs']>[number];
+export type NamedInputs = Record<string, Input[]>;
+
+export const VARIABLE_PREFIX = 'LANK_HASH_';
+export const DEFAULT_NAMED_INPUTS: NamedInputs = { default: ['{projectRoot}/**/*'] };
+
+export function variableFor({ name }: Project, subject: object): string {
+  return VARIABLE_PREFIX + digest([name, subject], 12).toUpperCase();
+}
+
+/** Collects the environment variables that carry fingerprints into Nx's hashes. */
+export class Variables {
+  readonly all = new Map<string, Fingerprint>();
+
+  input(project: Project, subject: Subject): Input {
+    const env = variableFor(project, subject);
+    this.all.set(env, { project, subject });
+    return { env };
+  }
+}
+
+/**
+ * The pin as an input. `.lank/.nxignore` hides pins from Nx's hashing and not from its diff, so this selects a task
+ * in `nx affected`, and refreshing a pin is no cache miss.
+ */
+export const pinInput = (project: Project): Input => `{workspaceRoot}/${pinOf(project)}`;
+
+/** Replaces each reference to a named input of the same project by what it stands for. */
+export function expandInputs(
+  inputs: readonly Input[],
+  named: NamedInputs,
+  seen: readonly string[] = [],
+): Input[] {
+  return inputs.flatMap((input) => {
+    const isOwn =
+      typeof input === 'object' &&
+      'input' in input &&
+      !('projects' in input) &&
+      !('dependencies' in input && input.dependencies);
+    const name = typeof input === 'string' ? input : isOwn ? input.input : '';
+    if (!Object.hasOwn(named, name)) return [input];
+    return seen.includes(name) ? [] : expandInputs(named[name] ?? [], named, [...seen, name]);
+  });
+}
+
+/** The `{projectRoot}` path that an input names, and whether it means it in each dependency. */
+export function projectFileset(
+  input: Input,
+): { pattern: string; ofDependencies: boolean; ignoredToo: boolean } | undefined {
+  const [pattern, ofDependencies] =
+    typeof input === 'string'
+      ? [input.replace(/^\^/, ''), input.startsWith('^')]
+      : [
+          'fileset' in input ? input.fileset : 'json' in input ? input.json : '',
+          'dependencies' in input && input.dependencies === true,
+        ];
+  const ignoredToo = typeof input === 'object' && 'includeIgnored' in input && input.includeIgnored === true;
+  return /^!?\{projectRoot\}/.test(pattern) ? { pattern, ofDependencies, ignoredToo } : undefined;
+}
+
+export interface Translation {
+  root: string;
+  area: Area;
+  project: Project;
+  /** Whether the project has a stand-in for its root. */
+  unseen: boolean;
+  /** The project's named inputs as the user wrote them. */
+  named: NamedInputs;
+  variables: Variables;
+}
+
+/** Which siblings the project is linked to, and what else of its repo Nx does not see. */
+function surroundingInputs({ root, project, unseen, variables }: Translation): Input[] {
+  const isApart = unseen || !isWithin(project.repo.dir, root);
+  return [
+    variables.input(project, { kind: 'surroundings', repo: isApart }),
+    ...(isApart ? [pinInput(project)] : []),
+  ];
+}
+
+/** The fingerprint and pins that stand for globs in every dependency of a project. */
+export function dependencyInputs(
+  { area, project, variables }: Pick<Translation, 'area' | 'project' | 'variables'>,
+  globs: string[],
+): Input[] {
+  const { dependenciesOf } = graphOf(area);
+  const below = [...closure(dependenciesOf(project), dependenciesOf)];
+  return below.length === 0
+    ? []
+    : [variables.input(project, { kind: 'dependency-files', globs }), ...below.map(pinInput)];
+}
+
+/**
+ * Makes a list of inputs follow the real files. What cannot be translated stays as it is, for the check before
+ * each run to name, beside a variable that never repeats.
+ */
+export function translateInputs(translation: Translation, inputs: readonly Input[]): Input[] {
+  const { root, project, unseen, named, variables } = translation;
+  const kept: Input[] = [];
+  const own: string[] = [];
+  const ofDependencies: string[] = [];
+  for (const input of unseen ? expandInputs(inputs, named) : inputs) {
+    const fileset = projectFileset(input);
+    const glob = fileset && !fileset.ignoredToo ? projectGlob(project, fileset.pattern) : undefined;
+    if (fileset?.ofDependencies) {
+      kept.push(input);
+      ofDependencies.push(glob ?? '**/*');
+    } else if (unseen && fileset) {
+      if (glob === undefined) kept.push(input, variables.input(project, { kind: 'unknown' }));
+      else own.push(glob);
+    } else if (
+      unseen &&
+      typeof input === 'object' &&
+      'externalDependencies' in input &&
+      !isWithin(root, project.dir)
+    ) {
+      // Those are the workspace's packages. The project's own are in its lockfile.
+      kept.push({ externalDependencies: [] });
+    } else {
+      kept.push(input);
+    }
+  }
+  return [
+    ...kept,
+    ...(own.length > 0 ? [variables.input(project, { kind: 'files', globs: own })] : []),
+    ...(ofDependencies.some((glob) => !isExclusion(glob))
+      ? dependencyInputs(translation, ofDependencies)
+      : []),
+    ...surroundingInputs(translation),
+  ];
+}
+
+/** Every named input, overridden on the project so that its dependents' `^name` follows the real files too. */
+export function translateNamedInputs(translation: Translation): NamedInputs {
+  return Object.fromEntries(
+    Object.entries(translation.named).map(([name, inputs]) => [name, translateInputs(translation, inputs)]),
+  );
+}

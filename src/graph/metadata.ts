@@ -1,0 +1,40 @@
+import type { ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
+
+/** What the plugin leaves on a project, under `metadata.lank`. */
+export interface ProjectMark {
+  /** The name in its package.json. */
+  package: string;
+  /** Its real folder, from the workspace. */
+  path: string;
+  /** Whether its root is a stand-in, and whether Nx saw that folder's file. */
+  standIn: false | 'present' | 'missing';
+  /** Identifies the area that the graph was made from. */
+  area: string;
+}
+
+/** What the plugin leaves on a script's target, under `metadata.lank`. */
+export interface TargetMark {
+  /** A shell line to run in place of a script. */
+  command?: string;
+  /** From the project's real folder. */
+  cwd?: string;
+  env?: Record<string, string>;
+  /** The variables that carry the target's own fingerprints. */
+  variables?: string[];
+  /** For both steps of a target with cached outputs. */
+  outputs?: {
+    role: 'store' | 'restore';
+    cachedStep: string;
+    folder: string;
+    globs: string[];
+    undeclared: string[];
+  };
+}
+
+export function projectMark(project: ProjectConfiguration | undefined): ProjectMark | undefined {
+  return project?.metadata?.lank as ProjectMark | undefined;
+}
+
+export function targetMark(target: TargetConfiguration | undefined): TargetMark {
+  return (target?.metadata?.lank ?? {}) as TargetMark;
+}

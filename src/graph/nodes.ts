@@ -1,0 +1,112 @@
+import type { NxJsonConfiguration, ProjectConfiguration } from '@nx/devkit';
+import type { Area, Project } from '../area/model.js';
+import { tagsOf } from '../area/select.js';
+import { standInOf } from '../cache/layout.js';
+import { digest } from '../platform/digest.js';
+import { relativePath } from '../platform/paths.js';
+import { declaredTargets, nxKeyOf } from './declared.js';
+import {
+  DEFAULT_NAMED_INPUTS,
+  pinInput,
+  translateNamedInputs,
+  type Translation,
+  variableFor,
+  Variables,
+} from './inputs.js';
+import type { ProjectMark } from './metadata.js';
+import { EXECUTORS, type PluginOptions } from './options.js';
+import { bridgeTarget } from './script-targets.js';
+import type { Target } from './target-defaults.js';
+import { typescriptTargets } from './typescript-inputs.js';
+
+export interface GraphInput {
+  root: string;
+  area: Area;
+  nxJson: NxJsonConfiguration;
+  options: Required<PluginOptions>;
+  standInStateOf: (project: Project) => ProjectMark['standIn'];
+}
+
+/** The variable that holds a stable value while a project's links are as they should be, and a new one otherwise. */
+export const linkStateVariable = (project: Project) => variableFor(project, { kind: 'link-state' });
+
+/** Identifies all that the graph takes from an area. */
+export function areaId(root: string, { projects, edges }: Area): string {
+  return digest([
+    projects.map((project) => [
+      project.name,
+      relativePath(root, project.dir),
+      tagsOf(project),
+      project.manifest.scripts,
+      project.manifest.nx,
+    ]),
+    edges.filter(({ local }) => local).map(({ from, to, section }) => [from.name, to.name, section]),
+  ]);
+}
+
+function ownTargets({ project }: Translation, options: Required<PluginOptions>): Record<string, Target> {
+  const describe = (description: string) => ({ metadata: { description } });
+  return {
+    [options.linkTargetName]: {
+      executor: EXECUTORS.link,
+      cache: true,
+      inputs: [{ env: linkStateVariable(project) }, { externalDependencies: [] }],
+      outputs: [],
+      ...describe("Use the siblings' checkouts in place of installed copies"),
+    },
+    [options.unlinkTargetName]: {
+      executor: EXECUTORS.unlink,
+      cache: false,
+      inputs: ['default', pinInput(project)],
+      ...describe('Put back the installed copies'),
+    },
+    [options.execTargetName]: {
+      executor: EXECUTORS.exec,
+      ...describe("Run a command in the project's real folder"),
+    },
+  };
+}
+
+/** Plans an Nx project for each project of the area. `patches` is what must come after `@nx/js`, by root. */
+export function planNodes({ root, area, nxJson, options, standInStateOf }: GraphInput) {
+  const variables = new Variables();
+  const id = areaId(root, area);
+  const rootOf = (project: Project) =>
+    standInStateOf(project) ? standInOf(project) : relativePath(root, project.dir);
+  const declared = new Map(
+    area.projects.map((project) => [project, declaredTargets(nxJson, project, rootOf(project))]),
+  );
+  const hasTarget = (project: Project, target: string) => declared.get(project)?.has(target) ?? false;
+
+  const nodes: Record<string, ProjectConfiguration> = {};
+  const patches: Record<string, { targets: Record<string, Target> }> = {};
+  for (const project of area.projects) {
+    const standIn = standInStateOf(project);
+    const { name = project.name, namedInputs, implicitDependencies, projectType } = nxKeyOf(project);
+    const named = { ...DEFAULT_NAMED_INPUTS, ...nxJson.namedInputs, ...namedInputs };
+    const context = { root, area, project, unseen: standIn !== false, named, variables, hasTarget };
+    const scripts = [...(declared.get(project) ?? [])].flatMap(([target, config]) =>
+      bridgeTarget(context, target, config),
+    );
+    const own = ownTargets(context, options);
+    const mark: ProjectMark = {
+      package: project.name,
+      path: relativePath(root, project.dir),
+      standIn,
+      area: id,
+    };
+    nodes[rootOf(project)] = {
+      name,
+      root: rootOf(project),
+      tags: tagsOf(project),
+      ...(implicitDependencies && { implicitDependencies }),
+      ...(projectType && { projectType }),
+      namedInputs: translateNamedInputs(context),
+      targets: { ...Object.fromEntries(scripts), ...own },
+      metadata: { lank: mark, targetGroups: { lank: Object.keys(own) } },
+    };
+    const targets = typescriptTargets(nxJson, context);
+    if (Object.keys(targets).length > 0) patches[rootOf(project)] = { targets };
+  }
+  return { nodes, patches, variables: variables.all };
+}

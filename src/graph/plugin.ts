@@ -1,0 +1,79 @@
+import { realpathSync } from 'node:fs';
+import type { CreateDependencies, CreateNodes, PreTasksExecution } from '@nx/devkit';
+import { missingRepoError } from '../area/folders.js';
+import { cycleWarnings, graphOf } from '../area/graph.js';
+import type { Area } from '../area/model.js';
+import { findArea } from '../area/load.js';
+import { describeError, errorMessage } from '../platform/errors.js';
+import { prepareRun } from './before-tasks.js';
+import { graphDependencies, type NxProjects, planDependencies } from './dependencies.js';
+import { areaId, planNodes } from './nodes.js';
+import { PLUGIN, pluginEntries, type PluginOptions } from './options.js';
+import { ensureWatcher } from './refresh.js';
+import { forNx, readGraphInput, SEEN_FILES } from './seen.js';
+import { TYPESCRIPT_PLUGIN } from './typescript-inputs.js';
+
+// Nx calls the hooks in turn in one worker, which saves reading the area and the graph again.
+const latest: { area?: Area | undefined; projects?: NxProjects } = {};
+
+const warn = (message: string) =>
+  void process.stderr.write(`lank: warning: ${message.replace(/^lank: /, '')}\n`);
+
+export const createNodes: CreateNodes<PluginOptions> = [
+  SEEN_FILES,
+  (files, options, context) =>
+    forNx(async () => {
+      const root = realpathSync(context.workspaceRoot);
+      latest.area = undefined;
+      const input = await readGraphInput(files, options, context).catch((error: unknown) => {
+        ensureWatcher(root, errorMessage(error));
+        throw error;
+      });
+      ensureWatcher(root, input ? areaId(root, input.area) : '');
+      if (!input) return [];
+      const { area } = input;
+      latest.area = area;
+      // A partial checkout leaves the workspace usable.
+      if (area.missing.length > 0) warn(describeError(missingRepoError(area.missing)));
+      [...area.warnings, ...cycleWarnings(area)].forEach(warn);
+
+      const { nodes, patches } = planNodes(input);
+      const order = pluginEntries(context.nxJsonConfiguration).map(({ plugin }) => plugin);
+      const comesAfterTypescript = order.slice(0, order.indexOf(PLUGIN)).includes(TYPESCRIPT_PLUGIN);
+      return [
+        ['nx.json', { projects: nodes }],
+        ...(comesAfterTypescript ? [['nx.json', { projects: patches }] as const] : []),
+      ];
+    }),
+];
+
+export const createDependencies: CreateDependencies<PluginOptions> = async (
+  _,
+  { workspaceRoot, projects },
+) => {
+  latest.projects = projects;
+  // `createNodes` has reported a fault in the configuration already.
+  const area = latest.area ?? (await findArea(workspaceRoot).catch(() => undefined));
+  if (!area) return [];
+  const inGraph = graphDependencies(area, projects);
+  if (
+    area.projects.some((project) => inGraph(project).length < graphOf(area).dependenciesOf(project).length)
+  ) {
+    warn('a sibling has no stand-in yet, so edges to it are left out of the graph. Run `nx sync`.');
+  }
+  return planDependencies(area, projects);
+};
+
+async function cachedProjects(): Promise<NxProjects> {
+  const { readCachedProjectGraph } = await import('@nx/devkit');
+  return Object.fromEntries(
+    Object.entries(readCachedProjectGraph().nodes).map(([name, { data }]) => [name, data]),
+  );
+}
+
+export const preTasksExecution: PreTasksExecution<PluginOptions> = (options, context) =>
+  forNx(async () => {
+    const env = await prepareRun(options, context, latest.projects ?? (await cachedProjects()));
+    // Nx records each assignment, and repeats it in the process that runs the tasks.
+    Object.assign(process.env, env);
+  });

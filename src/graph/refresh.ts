@@ -1,0 +1,51 @@
+import { spawn } from 'node:child_process';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Area } from '../area/model.js';
+import { REFRESH_FILE, STAND_IN_FILE, standInOf } from '../cache/layout.js';
+import { isFile, unlessAbsent } from '../platform/files.js';
+
+/**
+ * Makes Nx's daemon build its graph again, by changing a file that it watches and git ignores. The file goes into a
+ * stand-in where there is one, because no task's inputs reach there.
+ */
+export function requestRefresh(root: string, area: Area | undefined): void {
+  const folder =
+    area?.projects.map(standInOf).find((standIn) => isFile(join(root, standIn, STAND_IN_FILE))) ?? '.lank';
+  mkdirSync(join(root, folder), { recursive: true });
+  writeFileSync(join(root, folder, REFRESH_FILE), `${Date.now()} ${process.hrtime.bigint()}\n`);
+}
+
+export function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * Under the daemon, starts the process that watches the siblings, once per daemon. It cannot live in the plugin's
+ * worker, which Nx stops after each run.
+ */
+export function ensureWatcher(root: string, areaId: string): void {
+  if (process.env.NX_DAEMON_PROCESS !== 'true') return;
+  const daemon = 'NX_DAEMON' in globalThis ? process.pid : process.ppid;
+  const record = join(root, '.nx/workspace-data/lank/watcher');
+  const [owner, watcher] =
+    unlessAbsent(() => readFileSync(record, 'utf8'))
+      ?.split(' ')
+      .map(Number) ?? [];
+  if (owner === daemon && watcher && isAlive(watcher)) return;
+
+  const script = fileURLToPath(new URL('watcher.js', import.meta.url));
+  const child = spawn(process.execPath, [script, root, String(daemon), areaId], {
+    detached: true,
+    stdio: 'ignore',
+    windowsHide: true,
+  });
+  child.unref();
+  mkdirSync(dirname(record), { recursive: true });
+  writeFileSync(record, `${daemon} ${child.pid ?? 0}`);
+}

@@ -1,0 +1,149 @@
+import { join } from 'node:path';
+import type { Project } from '../area/model.js';
+import { storeOf } from '../cache/layout.js';
+import { isStrings, recordOf } from '../platform/json.js';
+import { runScriptWords } from '../platform/package-manager.js';
+import { isWithin, relativePath } from '../platform/paths.js';
+import { quoteWord } from '../platform/shell-words.js';
+import { packageManagerOf } from '../run/job.js';
+import { splitOutputs } from './declared.js';
+import { withoutCycles } from './depends-on.js';
+import { type Input, translateInputs, type Translation, VARIABLE_PREFIX } from './inputs.js';
+import type { TargetMark } from './metadata.js';
+import { EXECUTORS } from './options.js';
+import type { Target } from './target-defaults.js';
+
+export interface TargetContext extends Translation {
+  hasTarget: (project: Project, target: string) => boolean;
+}
+
+export const cachedStepOf = (target: string) => `lank-cached-${target}`;
+
+/** The outputs that Nx assumes for a `build` that declares none. */
+const DEFAULT_OUTPUTS = { globs: ['dist', 'build', 'public'], undeclared: ['build', 'public'] };
+
+/** Whether a script only hands its own name to Nx or lank, as `"test": "nx run-many -t test"` does. */
+function callsItself({ root, project }: Translation, script: string): boolean {
+  return (project.manifest.scripts?.[script] ?? '').split(/[;&|]+/).some((command) => {
+    const words = command.split(/[\s,=]+/);
+    // In a sibling, `nx` means that repo's own workspace.
+    const runner = words.findIndex(
+      (word) => word === 'lank' || (['nx', 'lerna'].includes(word) && isWithin(root, project.dir)),
+    );
+    const rest = runner < 0 ? [] : words.slice(runner + 1);
+    return rest[0] !== 'exec' && rest.some((word) => word === script || word === `${project.name}:${script}`);
+  });
+}
+
+/** Puts the real folder where a target's options say `{projectRoot}`. */
+function withRealPaths<T>(value: T, { root, project }: Translation): T {
+  const path = JSON.stringify(relativePath(root, project.dir)).slice(1, -1);
+  return value === undefined
+    ? value
+    : (JSON.parse(JSON.stringify(value).replaceAll('{projectRoot}', () => path)) as T);
+}
+
+/** A target that only runs a script or a shell line, as one of ours. Only ours can restore outputs outside the workspace. */
+function asScriptTarget(
+  context: Translation,
+  name: string,
+  target: Target,
+): [Target, TargetMark] | undefined {
+  const { root, project } = context;
+  const { executor = 'nx:run-commands', command: shorthand, options = {}, ...rest } = target;
+  if ([EXECUTORS.script, 'nx:run-script'].includes(executor) && shorthand === undefined) {
+    return [{ ...rest, executor: EXECUTORS.script, options: { script: name, ...options } }, {}];
+  }
+  const {
+    command = shorthand,
+    cwd,
+    env,
+    ...others
+  } = withRealPaths<Record<string, unknown>>({ command: shorthand, ...options }, context);
+  const isPlain =
+    typeof command === 'string' &&
+    !command.includes('{args') &&
+    Object.keys({ ...others, ...rest.configurations }).length === 0;
+  if (!isPlain || ![EXECUTORS.exec, 'nx:run-commands'].includes(executor)) return undefined;
+  const folder =
+    executor === EXECUTORS.exec
+      ? project.dir
+      : join(root, typeof cwd === 'string' ? cwd.replace('{workspaceRoot}', '.') : '.');
+  const mark = {
+    command: command.replaceAll('{projectName}', project.name),
+    cwd: relativePath(project.dir, folder),
+    env: recordOf(env) as Record<string, string>,
+  };
+  return [{ ...rest, executor: EXECUTORS.script }, mark];
+}
+
+/** Nx holds other tasks back while a batch runs, and gives a batch no terminal. So what never ends is no batch. */
+function asContinuous({ root, area, project }: Translation, target: Target): Target {
+  // Nx appends the user's arguments in place of the empty one.
+  const words = runScriptWords(packageManagerOf(area, project), String(target.options?.script), ['']).slice(
+    0,
+    -1,
+  );
+  const options = { command: words.map(quoteWord).join(' '), cwd: relativePath(root, project.dir) };
+  return { ...target, executor: 'nx:run-commands', options };
+}
+
+/** The Nx targets for one declared target: itself, and before it a cached step where outputs lie out of Nx's reach. */
+export function bridgeTarget(context: TargetContext, name: string, declared: Target): [string, Target][] {
+  const { root, area, project, unseen, hasTarget } = context;
+  const isScript = declared.executor === EXECUTORS.script;
+  if (isScript && callsItself(context, String(declared.options?.script))) return [];
+  const [converted, mark] = (unseen || isScript ? asScriptTarget(context, name, declared) : undefined) ?? [];
+  const source = converted ?? (unseen ? withOptionsAtRealPaths(declared, context) : declared);
+
+  const ownPackages: Input[] = unseen && !isWithin(root, project.dir) ? [{ externalDependencies: [] }] : [];
+  const inputs = translateInputs(context, [...(source.inputs ?? ['default', '^default']), ...ownPackages]);
+  const target: Target = {
+    ...source,
+    inputs,
+    ...(source.dependsOn && { dependsOn: withoutCycles(area, project, source.dependsOn, hasTarget) }),
+  };
+  if (!mark) return [[name, target]];
+  if (target.continuous && mark.command === undefined) return [[name, asContinuous(context, target)]];
+
+  const variables = inputs.flatMap((input) =>
+    typeof input === 'object' && 'env' in input && input.env.startsWith(VARIABLE_PREFIX) ? input.env : [],
+  );
+  const marked = (step: Target, more: TargetMark, description?: string): Target => ({
+    ...step,
+    metadata: { description, ...step.metadata, lank: { ...mark, variables, ...more } },
+  });
+  const description = mark.command ?? project.manifest.scripts?.[String(target.options?.script)];
+  if (!unseen) return [[name, marked(target, {}, description)]];
+
+  const { globs: declaredGlobs, others } = splitOutputs(project, target);
+  const { globs, undeclared } =
+    name === 'build' && !isStrings(target.outputs)
+      ? DEFAULT_OUTPUTS
+      : { globs: declaredGlobs, undeclared: [] };
+  if (!target.cache || globs.length === 0)
+    return [[name, marked({ ...target, outputs: others }, {}, description)]];
+
+  const outputs = { cachedStep: cachedStepOf(name), folder: storeOf(project, name), globs, undeclared };
+  // Both steps name the copy, so that a dependent's `dependentTasksOutputFiles` finds it from either.
+  const stored = { ...target, outputs: [`{workspaceRoot}/${outputs.folder}`, ...others] };
+  const named: Target = {
+    ...stored,
+    cache: false,
+    dependsOn: [{ target: outputs.cachedStep, params: 'forward' }],
+  };
+  return [
+    [
+      outputs.cachedStep,
+      marked(stored, { outputs: { ...outputs, role: 'store' } }, `The cached step of ${name}`),
+    ],
+    [name, marked(named, { outputs: { ...outputs, role: 'restore' } }, description)],
+  ];
+}
+
+function withOptionsAtRealPaths(
+  { command, options, configurations, ...rest }: Target,
+  context: Translation,
+): Target {
+  return { ...rest, ...withRealPaths({ command, options, configurations }, context) };
+}

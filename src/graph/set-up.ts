@@ -1,0 +1,75 @@
+// The files of the workspace that the plugin depends on. `init`, `nx sync` and `lank pin` all write them from here.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { NxJsonConfiguration } from '@nx/devkit';
+import { COMMITS_FILE, PIN_FILE, REFRESH_FILE } from '../cache/layout.js';
+import { planPins } from '../cache/pins.js';
+import type { Workspace } from '../cache/sources.js';
+import { unlessAbsent } from '../platform/files.js';
+import { editJson, parseJsonObject } from '../platform/json.js';
+import { decodeText } from '../platform/text.js';
+import { EXECUTORS, INPUTS_PLUGIN, PLUGIN, pluginEntries, SYNC_GENERATOR } from './options.js';
+import { TYPESCRIPT_PLUGIN } from './typescript-inputs.js';
+
+export interface FileWrite {
+  path: string;
+  /** Undefined deletes the file. */
+  content: Buffer | undefined;
+}
+
+const IGNORE_RULES: Record<string, string[]> = {
+  '.lank/.gitignore': ['/outputs/', REFRESH_FILE],
+  // Pins are hidden here and not in the root's file, which would hide them from `nx affected` too.
+  '.lank/.nxignore': [PIN_FILE, `!${REFRESH_FILE}`],
+  // A new commit in a sibling is no change to the project that holds the workspace's root.
+  '.nxignore': [`/${COMMITS_FILE}`],
+};
+
+function withLines(text: string, lines: readonly string[]): string {
+  const eol = text.includes('\r\n') ? '\r\n' : '\n';
+  const missing = lines.filter((line) => !text.split(/\r?\n/).includes(line));
+  if (missing.length === 0) return text;
+  return text + (text === '' || text.endsWith('\n') ? '' : eol) + missing.join(eol) + eol;
+}
+
+function withPlugin(path: string, original: string): string {
+  let text = original;
+  const current = () => parseJsonObject(decodeText(path, Buffer.from(text))) as NxJsonConfiguration;
+  const plugins = () => pluginEntries(current()).map(({ plugin }) => plugin);
+  const insert = (list: string[], index: number, value: string) =>
+    (text = editJson(text, [...list, index], value, { insert: true }));
+
+  // First, so that a target which another plugin infers wins over a script of the same name, as it did before.
+  if (!plugins().includes(PLUGIN)) insert(['plugins'], 0, PLUGIN);
+  const ours = Math.max(plugins().indexOf(PLUGIN), plugins().lastIndexOf(INPUTS_PLUGIN));
+  if (plugins().lastIndexOf(TYPESCRIPT_PLUGIN) > ours) insert(['plugins'], -1, INPUTS_PLUGIN);
+  if (!current().targetDefaults?.[EXECUTORS.script])
+    text = editJson(text, ['targetDefaults', EXECUTORS.script], {});
+  if (!current().sync?.globalGenerators?.includes(SYNC_GENERATOR))
+    insert(['sync', 'globalGenerators'], -1, SYNC_GENERATOR);
+  return text;
+}
+
+function edited(root: string, path: string, edit: (text: string) => string): FileWrite[] {
+  const file = decodeText(path, unlessAbsent(() => readFileSync(join(root, path))) ?? Buffer.alloc(0));
+  const text = edit(file.text);
+  return text === file.text ? [] : [{ path, content: file.encode(text) }];
+}
+
+/** Registers the plugin and writes the ignore rules, where that is not done yet. */
+export function planRegistration(root: string): FileWrite[] {
+  return [
+    ...edited(root, 'nx.json', (text) => withPlugin('nx.json', text)),
+    ...Object.entries(IGNORE_RULES).flatMap(([path, lines]) =>
+      edited(root, path, (text) => withLines(text, lines)),
+    ),
+  ];
+}
+
+export async function planStandIns(workspace: Workspace): Promise<FileWrite[]> {
+  const changes = await planPins(workspace);
+  return changes.map(({ path, text }) => ({
+    path,
+    content: text === undefined ? undefined : Buffer.from(text),
+  }));
+}

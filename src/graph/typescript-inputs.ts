@@ -1,0 +1,39 @@
+import type { NxJsonConfiguration } from '@nx/devkit';
+import { join } from 'node:path';
+import { closure, graphOf } from '../area/graph.js';
+import { isFile } from '../platform/files.js';
+import { recordOf } from '../platform/json.js';
+import { dependencyInputs, translateInputs, type Translation } from './inputs.js';
+import { pluginEntries } from './options.js';
+import type { Target } from './target-defaults.js';
+
+export const TYPESCRIPT_PLUGIN = '@nx/js/typescript';
+
+function inferredNames(nxJson: NxJsonConfiguration): string[] {
+  return pluginEntries(nxJson)
+    .filter(({ plugin }) => plugin === TYPESCRIPT_PLUGIN)
+    .flatMap(({ options }) =>
+      ['build', 'typecheck'].map((kind) => {
+        const { targetName } = recordOf(recordOf(options)[kind]);
+        return typeof targetName === 'string' ? targetName : kind;
+      }),
+    );
+}
+
+/**
+ * `@nx/js` lists files and no named input, so its targets would miss neither on a link nor on a sibling's edit.
+ * This adds both. The key is a glob, which Nx merges into targets that an earlier plugin made and into no other.
+ */
+export function typescriptTargets(
+  nxJson: NxJsonConfiguration,
+  translation: Translation,
+): Record<string, Target> {
+  const { area, project, unseen } = translation;
+  const names = inferredNames(nxJson);
+  const { dependenciesOf } = graphOf(area);
+  const usesOtherRepos = [...closure([project], dependenciesOf)].some(({ repo }) => repo !== project.repo);
+  if (unseen || names.length === 0 || !usesOtherRepos || !isFile(join(project.dir, 'tsconfig.json')))
+    return {};
+  const inputs = ['...', ...translateInputs(translation, []), ...dependencyInputs(translation, ['**/*'])];
+  return { [`{${names.join(',')}}`]: { inputs } };
+}

@@ -1,0 +1,85 @@
+// A process of its own: watches what discovery reads outside the workspace, where Nx's daemon does not look.
+// Arguments: the workspace, the daemon's process id, and the id of the area that its graph was made from.
+import { existsSync, type FSWatcher, watch } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { placesBeside } from '../area/folders.js';
+import { findArea } from '../area/load.js';
+import type { Area } from '../area/model.js';
+import { errorMessage } from '../platform/errors.js';
+import { findByGlob } from '../platform/globs.js';
+import { areaId } from './nodes.js';
+import { isAlive, requestRefresh } from './refresh.js';
+
+const [root = '', daemon = '', firstId = ''] = process.argv.slice(2);
+const watchers = new Map<string, FSWatcher>();
+const CONFIG_FILE =
+  /^(package\.json|pnpm-workspace\.yaml|(lerna|asini|micromanager)\.json|\.lankrc.*|\.spodr.*)$/;
+let lastId = firstId;
+let lastArea: Area | undefined;
+let timer: NodeJS.Timeout | undefined;
+
+/** Each folder in which a manifest, a package or a repo may appear. */
+function foldersOf(area: Area | undefined): Set<string> {
+  const globbed = (area?.repos ?? []).flatMap(({ dir, monorepo }) => {
+    const steps = (monorepo?.globs ?? [])
+      .filter((glob) => !glob.startsWith('!'))
+      .flatMap((glob) => glob.split('/').map((_, index, parts) => parts.slice(0, index + 1).join('/')));
+    return [
+      dir,
+      ...findByGlob(
+        dir,
+        steps.filter((glob) => !glob.endsWith('.')),
+        'folders',
+      ),
+    ];
+  });
+  const repos = [...(area?.repos ?? []), ...(area?.missing ?? [])].flatMap(({ dir }) => [dir, dirname(dir)]);
+  return new Set([root, ...placesBeside(root), ...repos, ...globbed].filter((folder) => existsSync(folder)));
+}
+
+function unwatch(folder: string): void {
+  watchers.get(folder)?.close();
+  watchers.delete(folder);
+}
+
+function rewatch(): boolean {
+  const folders = foldersOf(lastArea);
+  const added = [...folders].filter((folder) => !watchers.has(folder));
+  for (const folder of watchers.keys()) if (!folders.has(folder)) unwatch(folder);
+  for (const folder of added) {
+    const watcher = watch(folder, (event, name) => {
+      // The folder itself may have been replaced, which leaves this watcher on the old one.
+      if (event === 'rename' && name === basename(folder)) unwatch(folder);
+      if (event === 'rename' || CONFIG_FILE.test(name ?? '')) checkSoon();
+    });
+    watchers.set(folder, watcher.on('error', checkSoon));
+  }
+  return added.length > 0;
+}
+
+async function check(): Promise<void> {
+  let id: string;
+  try {
+    lastArea = await findArea(root);
+    id = lastArea ? areaId(root, lastArea) : '';
+  } catch (error) {
+    // The daemon has to meet the fault too, and later its repair.
+    id = errorMessage(error);
+  }
+  if (id !== lastId) requestRefresh(root, lastArea);
+  lastId = id;
+  // Something may have been written into a new folder before it was watched.
+  if (rewatch()) checkSoon();
+}
+
+function checkSoon(): void {
+  timer ??= setTimeout(() => {
+    timer = undefined;
+    if (existsSync(root)) check().catch(() => undefined);
+  }, 10);
+}
+
+setInterval(() => {
+  if (!isAlive(Number(daemon)) || !existsSync(root)) process.exit();
+}, 1000);
+checkSoon();

@@ -1,0 +1,8 @@
+export { createDependencies, createNodes, preTasksExecution } from './graph/plugin.js';
+export const name = 'nx-lank';
+
+export type { ExecOptions } from './executors/exec/executor.js';
+export type { LinkOptions } from './executors/link/executor.js';
+export type { ScriptOptions } from './executors/script/executor.js';
+export type { InitOptions } from './generators/init/generator.js';
+export type { PluginOptions } from './graph/options.js';

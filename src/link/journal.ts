@@ -1,0 +1,61 @@
+import { basename, join } from 'node:path';
+import { digest } from '../platform/digest.js';
+import { LankError } from '../platform/errors.js';
+import { writeAtomically } from '../platform/files.js';
+import { isRecord, isStrings } from '../platform/json.js';
+import { displayPath } from '../platform/paths.js';
+import { formatStored, readStored } from '../platform/stored.js';
+import type { LinkMode } from './modes.js';
+
+/** What linking puts at a path. */
+export type Placed = { kind: 'symlink'; text: string } | { kind: 'shim'; text: string } | { kind: 'nothing' };
+
+export interface Link {
+  /** The project that takes the place of what was installed. */
+  sibling: string;
+  placed: Placed;
+}
+
+/**
+ * A site's record of what linking changed, written before each change. It lies in node_modules with the kept
+ * copies, so that deleting node_modules deletes the state too. Paths are relative to the site.
+ */
+export interface Journal {
+  version: 1;
+  mode: LinkMode;
+  links: Record<string, Link>;
+  /** The folders that linking made, which `unlink` removes again. */
+  created: string[];
+}
+
+export const stateFolder = (site: string) => join(site, 'node_modules', '.lank');
+const journalPath = (site: string) => join(stateFolder(site), 'links.json');
+
+/** Where the installed entry that gave way at a path is kept. */
+export function keptPath(site: string, path: string): string {
+  return join(stateFolder(site), 'kept', `${basename(path)}-${digest(path, 12)}`);
+}
+
+function isJournal(value: Record<string, unknown>): value is Journal & Record<string, unknown> {
+  const { links, created } = value;
+  const staysInside = (path: string) =>
+    /^node_modules(\/|$)/.test(path) && !path.split(/[\\/]/).includes('..');
+  return (
+    isRecord(links) &&
+    isStrings(created) &&
+    [...Object.keys(links), ...created].every(staysInside) &&
+    Object.values(links).every((link) => isRecord(link) && isRecord(link.placed))
+  );
+}
+
+export function readJournal(site: string): Journal | undefined {
+  const stored = readStored(journalPath(site), 1);
+  if (stored === undefined || isJournal(stored)) return stored;
+  throw new LankError('E_LINK_STATE', `${displayPath(journalPath(site))} is damaged`, {
+    hint: 'Delete that node_modules, install again, and link again.',
+  });
+}
+
+export function writeJournal(site: string, journal: Journal): Promise<void> {
+  return writeAtomically(journalPath(site), formatStored(journal));
+}

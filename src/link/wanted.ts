@@ -1,0 +1,89 @@
+import { dirname, join, sep } from 'node:path';
+import type { Area, Project } from '../area/model.js';
+import { relativePath } from '../platform/paths.js';
+import { binLinks } from './bins.js';
+import type { Link } from './journal.js';
+import type { LinkMode } from './modes.js';
+import type { Installed } from './observe.js';
+import type { Site } from './sites.js';
+
+/** The folder that must be on NODE_PATH for Node to find a single-package repo by its name, where there is one. */
+export function nodePathBase({ dir, name, repo }: Project): string | undefined {
+  const ending = sep + name.replace('/', sep);
+  return dir === repo.dir && dir.endsWith(ending) && dir !== ending
+    ? dir.slice(0, -ending.length)
+    : undefined;
+}
+
+/** The links that a site has once it is linked, by path. */
+export function wantedLinks(area: Area, site: Site, installed: Installed, mode: LinkMode): Map<string, Link> {
+  const wanted = new Map<string, Link>();
+  if (site.repo.switches?.linkDep === false) return wanted;
+  const { declared, copies } = siblingsByPath(area, site, installed);
+
+  for (const [path, sibling] of new Map([...copies, ...declared])) {
+    if (sibling.repo.switches?.link === false) continue;
+    const onNodePath =
+      mode === 'node-path' && nodePathBase(sibling) !== undefined && path.endsWith(`/${sibling.name}`);
+    const text = relativePath(dirname(join(site.dir, path)), sibling.dir);
+    wanted.set(path, {
+      sibling: sibling.name,
+      placed: onNodePath ? { kind: 'nothing' } : { kind: 'symlink', text },
+    });
+
+    const key = /^node_modules\/((@[^/]+\/)?[^/]+)$/.exec(path)?.[1];
+    if (key === undefined) continue;
+    for (const [binPath, link] of binLinks(site, installed, key, sibling, declared.has(path))) {
+      if (!wanted.has(binPath)) wanted.set(binPath, link);
+    }
+  }
+  return wanted;
+}
+
+function siblingsByPath(area: Area, { project, repo }: Site, installed: Installed) {
+  const edges = area.edges.filter(({ from }) => from === project);
+  const declared = new Map(
+    edges
+      .filter(({ local }) => local)
+      // A workspace's own link at the root of the monorepo serves, unless a nearer copy hides it.
+      .filter(({ key, to }) => {
+        const isHidden = installed.at(`node_modules/${key}`).kind !== 'nothing';
+        return to.repo !== repo || isHidden || installed.foundAbove(key) !== to.dir;
+      })
+      .map(({ key, to }) => [`node_modules/${key}`, to]),
+  );
+
+  // A copy that some other package asked for gives way under lank's rule only: lerna's would need its range.
+  const isDeclaredOtherwise = (name: string) =>
+    edges.some(({ key, local }) => key === name && !local) ||
+    (name === project?.name && declaresItself(project));
+  const candidates = new Map(
+    area.projects
+      .filter((sibling) => area.forceLocal ?? (sibling.repo !== repo || repo.monorepo === undefined))
+      .filter(({ name }) => !isDeclaredOtherwise(name))
+      .map((sibling) => [sibling.name, sibling]),
+  );
+  // A copy that gave way earlier is no longer there to be found.
+  const earlier = Object.entries(installed.journal?.links ?? {})
+    .filter(([path]) => !path.startsWith('node_modules/.bin/') && installed.hasKeptCopy(path))
+    .filter(
+      ([path, { sibling }]) => path.endsWith(`/${sibling}`) && installed.at(dirname(path)).kind === 'other',
+    )
+    .filter(([path]) => installed.at(path).kind === 'nothing')
+    .map(([path, { sibling }]) => [path, sibling] as const);
+  const copies = new Map(
+    [...installed.copiesOf(new Set(candidates.keys())), ...earlier].flatMap(([path, name]) => {
+      const sibling = candidates.get(name);
+      const isStale =
+        installed.journal?.links[path] !== undefined &&
+        installed.at(path).kind === 'symlink' &&
+        !installed.hasKeptCopy(path);
+      return sibling && !isStale ? [[path, sibling] as const] : [];
+    }),
+  );
+  return { declared, copies };
+}
+
+function declaresItself({ name, manifest }: Project): boolean {
+  return name in { ...manifest.dependencies, ...manifest.devDependencies };
+}

@@ -1,0 +1,23 @@
+function distance(a: string, b: string): number {
+  let row = Array.from({ length: b.length + 1 }, (_, index) => index);
+  for (let i = 0; i < a.length; i++) {
+    const next = [i + 1];
+    for (let j = 0; j < b.length; j++) {
+      const change = (row[j] ?? 0) + (a[i] === b[j] ? 0 : 1);
+      next.push(Math.min(change, (row[j + 1] ?? 0) + 1, (next[j] ?? 0) + 1));
+    }
+    row = next;
+  }
+  return row[b.length] ?? 0;
+}
+
+/** The few known names that are most like a wrong one, nearest first. */
+export function nearNames(wrong: string, known: Iterable<string>, most = 5): string[] {
+  const score = (name: string) =>
+    name.includes(wrong) ? 0 : distance(wrong.toLowerCase(), name.toLowerCase());
+  return [...new Set(known)]
+    .map((name) => ({ name, score: score(name) }))
+    .sort((a, b) => a.score - b.score)
+    .slice(0, most)
+    .map(({ name }) => name);
+}

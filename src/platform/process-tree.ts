@@ -1,0 +1,91 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import treeKill from 'tree-kill';
+
+interface LiveProcess {
+  pid: number;
+  parent: number;
+  group: number;
+}
+
+const GRACE_MS = 5000;
+const POLL_MS = 25;
+
+function processRows(): string[] {
+  if (!existsSync('/proc/self/stat')) {
+    return execFileSync('ps', ['-A', '-o', 'pid=,state=,ppid=,pgid='], { encoding: 'utf8' }).split('\n');
+  }
+  return readdirSync('/proc').flatMap((name) => {
+    try {
+      return /^\d+$/.test(name) ? readFileSync(`/proc/${name}/stat`, 'utf8').replace(/\([^]*\)/, '') : [];
+    } catch {
+      return []; // It ended between the listing and the read.
+    }
+  });
+}
+
+function liveProcesses(): LiveProcess[] {
+  return processRows().flatMap((row) => {
+    const [pid, state, parent, group] = row.trim().split(/\s+/);
+    // In a container nobody may reap an orphan, which then stays a zombie for good.
+    if (state === undefined || state.startsWith('Z')) return [];
+    return { pid: Number(pid), parent: Number(parent), group: Number(group) };
+  });
+}
+
+function send(pid: number, signal: NodeJS.Signals | 0): boolean {
+  try {
+    return process.kill(pid, signal);
+  } catch {
+    return false;
+  }
+}
+
+function killWithChildren(pid: number): Promise<unknown> {
+  // tree-kill cannot run without ps, which slim images lack.
+  const canList = process.platform === 'win32' || ['/bin/ps', '/usr/bin/ps'].some((path) => existsSync(path));
+  return new Promise((resolve) =>
+    canList ? treeKill(pid, 'SIGKILL', resolve) : resolve(send(pid, 'SIGKILL')),
+  );
+}
+
+/** Whether anything is left in the process group that a child led. */
+export function hasGroupMembers(leader: number): boolean {
+  return process.platform !== 'win32' && send(-leader, 0);
+}
+
+/**
+ * Ends a process, its group and its descendants, and waits for them: the signal first, then force once the
+ * grace period is over or `force` fires.
+ */
+export async function endProcessTree(
+  root: number,
+  signal: NodeJS.Signals,
+  force: AbortSignal,
+): Promise<void> {
+  if (process.platform === 'win32') {
+    await killWithChildren(root);
+    return;
+  }
+  // Members are remembered, because a process whose parent has ended can no longer be traced to the root.
+  const members = new Set([root]);
+  const survivors = () => {
+    const table = liveProcesses();
+    for (let known = 0; known !== members.size;) {
+      known = members.size;
+      for (const { pid, parent, group } of table) if (group === root || members.has(parent)) members.add(pid);
+    }
+    return table.filter(({ pid }) => members.has(pid));
+  };
+
+  const outsideGroup = survivors().filter(({ group }) => group !== root);
+  for (const pid of [-root, ...outsideGroup.map((member) => member.pid)]) send(pid, signal);
+
+  const deadline = Date.now() + GRACE_MS;
+  while (survivors().length > 0 && Date.now() < deadline && !force.aborted) await sleep(POLL_MS);
+  await Promise.all(survivors().map(({ pid }) => killWithChildren(pid)));
+  send(-root, 'SIGKILL');
+  // Bounded, because a process that became another user's cannot be killed.
+  for (let tries = 0; tries < 40 && survivors().length > 0; tries++) await sleep(POLL_MS);
+}

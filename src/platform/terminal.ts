@@ -1,0 +1,39 @@
+import { styleText } from 'node:util';
+import type { StreamName } from './process.js';
+
+const closed = new Set<StreamName>();
+const closeListeners = new Set<() => void>();
+
+/** Makes a closed pipe, as after `| head`, drop further output instead of ending the process halfway. */
+export function tolerateClosedPipes(): void {
+  for (const name of ['stdout', 'stderr'] as const) {
+    process[name].on('error', () => {
+      closed.add(name);
+      for (const listener of closeListeners) listener();
+    });
+  }
+}
+
+export function onClosedPipe(listener: () => void): void {
+  closeListeners.add(listener);
+}
+
+/** Writes to this process's own output, and settles once the reader has taken it. */
+export function print(name: StreamName, data: string | Buffer): Promise<void> {
+  return new Promise((resolve) =>
+    closed.has(name) ? resolve() : void process[name].write(data, () => resolve()),
+  );
+}
+
+export function isTerminal(name: StreamName): boolean {
+  return process[name].isTTY && process.env.TERM !== 'dumb';
+}
+
+export type Style = 'red' | 'green' | 'yellow' | 'blue' | 'magenta' | 'cyan' | 'bold' | 'dim';
+
+export function paint(name: StreamName, style: Style, text: string): string {
+  const { NO_COLOR, FORCE_COLOR } = process.env;
+  const isWanted =
+    !NO_COLOR && (FORCE_COLOR === undefined ? isTerminal(name) : !['0', 'false'].includes(FORCE_COLOR));
+  return isWanted ? styleText(style, text, { validateStream: false }) : text;
+}

@@ -1,0 +1,45 @@
+import { delimiter, dirname, join } from 'node:path';
+import type { Area } from '../area/model.js';
+import { nodePathBase } from '../link/wanted.js';
+import { withoutRepoVariables } from '../platform/git.js';
+import { ancestors } from '../platform/paths.js';
+import { type Job, RUNNING_SCRIPTS, scriptMark } from './job.js';
+
+const list = (items: readonly (string | undefined)[], separator: string = delimiter) =>
+  [...new Set(items)].filter(Boolean).join(separator);
+
+/** lank's NODE_PATH: the folders that hold the single-package repos. */
+function nodePathOf({ projects }: Area): string[] {
+  return projects
+    .filter(({ dir, repo }) => dir === repo.dir)
+    .map((project) => nodePathBase(project) ?? dirname(project.dir));
+}
+
+/** The environment of a job's process. */
+export function environmentOf(
+  area: Area,
+  { project, script, env }: Job,
+  inherited: NodeJS.ProcessEnv,
+): NodeJS.ProcessEnv {
+  const { dir, name, repo } = project;
+  const pathKey = Object.keys(inherited).find((key) => key.toUpperCase() === 'PATH') ?? 'PATH';
+  const bins = [...ancestors(dir, repo.dir), area.root].map((folder) => join(folder, 'node_modules', '.bin'));
+  // A lerna repo's scripts find their own root by this name, wherever the area's configuration lies.
+  const monorepoRoot = repo.monorepo ? repo.dir : area.root;
+  return {
+    ...withoutRepoVariables(inherited),
+    [pathKey]: list([...bins, inherited[pathKey]]),
+    NODE_PATH: list([inherited.NODE_PATH, ...nodePathOf(area)]),
+    PWD: dir,
+    LANK_PACKAGE_NAME: name,
+    LANK_ROOT_PATH: area.root,
+    LERNA_PACKAGE_NAME: name,
+    LERNA_ROOT_PATH: monorepoRoot,
+    MICROMANAGER_PACKAGE_NAME: name,
+    MICROMANAGER_ROOT_PATH: monorepoRoot,
+    ...(script === undefined
+      ? {}
+      : { [RUNNING_SCRIPTS]: list([inherited[RUNNING_SCRIPTS], scriptMark(project, script)], '\n') }),
+    ...env,
+  };
+}

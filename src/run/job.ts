@@ -1,0 +1,65 @@
+import { join } from 'node:path';
+import type { Area, Project } from '../area/model.js';
+import { detectPackageManager, isInstall, runScriptWords } from '../platform/package-manager.js';
+import { ancestors } from '../platform/paths.js';
+import { quoteWord, shellLine } from '../platform/shell-words.js';
+
+/** One command to run in one project. */
+export interface Job {
+  readonly project: Project;
+  /** A line for the shell, or a program and its arguments. */
+  readonly run: string | readonly string[];
+  readonly script?: string;
+  /** The project's folder unless given. */
+  readonly cwd?: string | undefined;
+  readonly env?: NodeJS.ProcessEnv;
+}
+
+export function execJob(project: Project, words: readonly string[], { shell = true } = {}): Job {
+  return { project, run: shell ? shellLine(words) : words };
+}
+
+/** The package manager of a project: what its repo shows, or else lerna's `npmClient`, or else npm. */
+export function packageManagerOf(area: Area, { dir, repo }: Pick<Project, 'dir' | 'repo'>): string {
+  const configured = repo.monorepo?.settings.npmClient ?? area.settings.npmClient;
+  return (
+    detectPackageManager(ancestors(dir, repo.dir)) ?? (typeof configured === 'string' ? configured : 'npm')
+  );
+}
+
+export function scriptJob(
+  area: Area,
+  project: Project,
+  script: string,
+  args: readonly string[],
+  manager?: string,
+): Job {
+  return { project, script, run: runScriptWords(manager ?? packageManagerOf(area, project), script, args) };
+}
+
+export function hasScript({ manifest: { scripts = {} } }: Project, script: string): boolean {
+  return Object.hasOwn(scripts, script);
+}
+
+export function commandLine({ run }: Job): string {
+  return typeof run === 'string' ? run : run.map(quoteWord).join(' ');
+}
+
+export function installs(job: Job): boolean {
+  return isInstall(
+    job.script === undefined ? commandLine(job) : (job.project.manifest.scripts?.[job.script] ?? ''),
+  );
+}
+
+/** The scripts that are running above this process, one `folder:script` a line. */
+export const RUNNING_SCRIPTS = 'LANK_RUNNING_SCRIPTS';
+
+export const scriptMark = ({ dir }: Project, script: string) => `${dir}:${script}`;
+
+/** Whether this very process was started by the job's script, so that running it would never end. */
+export function wouldRecurse({ project, script }: Job, env: NodeJS.ProcessEnv): boolean {
+  if (script === undefined) return false;
+  const isParent =
+    env.npm_lifecycle_event === script && env.npm_package_json === join(project.dir, 'package.json');
+  return isParent || (env[RUNNING_SCRIPTS] ?? '').split('\n').includes(scriptMark(project, script));
+}
