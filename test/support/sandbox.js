@@ -4,7 +4,6 @@ import { tmpdir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
-import { onTestFinished } from 'vitest';
 
 export const checkout = resolve(fileURLToPath(new URL('../..', import.meta.url)));
 export const lankBin = join(checkout, 'dist/cli/bin.js');
@@ -175,46 +174,4 @@ export const words = (args) => (typeof args === 'string' ? args.split(' ') : arg
 
 export function scratchFolder(prefix = 'lank-test-') {
   return fs.realpathSync(fs.mkdtempSync(join(tmpdir(), prefix)));
-}
-
-/** An empty sandbox that is deleted after the test. Its parent is empty too, so that look-up finds nothing there. */
-export function createSandbox(files = {}, Kind = Sandbox) {
-  const parent = scratchFolder();
-  const sandbox = new Kind(join(parent, 'code'));
-  fs.mkdirSync(sandbox.root);
-  onTestFinished(async () => {
-    await sandbox.close?.();
-    fs.rmSync(parent, { recursive: true, force: true, maxRetries: 3 });
-  });
-  sandbox.write(files);
-  return sandbox;
-}
-
-/** Layout D: a git repository per entry, and a .lankrc.json above them. An entry's `tags` go into that file. */
-export function createArea(repos) {
-  const area = createSandbox();
-  for (const [dir, { tags: _, ...spec }] of Object.entries(repos)) area.addRepo(dir, spec);
-  area.write(
-    '.lankrc.json',
-    Object.fromEntries(Object.entries(repos).map(([dir, { tags }]) => [dir, { tags }])),
-  );
-  return area;
-}
-
-/** Waits until something holds. */
-export async function until(condition, what = String(condition)) {
-  for (const deadline = Date.now() + 60_000; !(await condition());) {
-    if (Date.now() > deadline) throw new Error(`Gave up waiting for ${what}`);
-    await new Promise((done) => setTimeout(done, 25));
-  }
-}
-
-export function isRunning(pid) {
-  try {
-    process.kill(Number(pid), 0);
-    // An orphan that nobody reaps has ended all the same.
-    return !fs.existsSync('/proc/self') || !/\) Z /.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8'));
-  } catch {
-    return false;
-  }
 }

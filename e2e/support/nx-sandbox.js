@@ -1,0 +1,75 @@
+import { join } from 'node:path';
+import { Sandbox, words } from '../../test/support/sandbox.js';
+
+/** A sandbox with an Nx workspace in `cwd`, which has the packed tarball and a real Nx. */
+export class NxSandbox extends Sandbox {
+  constructor(root, packed) {
+    super(root);
+    this.packed = packed;
+    this.bin = join(packed.plugin, 'dist/cli/bin.js');
+    this.env = { NX_DAEMON: 'false', NX_NO_CLOUD: 'true', NX_TUI: 'false' };
+  }
+
+  /** Makes a folder the workspace. Its node_modules is a real folder with links to the one shared install. */
+  install(dir, nxJson = {}, more = []) {
+    const { tools, plugin } = this.packed;
+    this.cwd = dir;
+    this.write(`${dir}/nx.json`, {
+      defaultBase: 'main',
+      analytics: false,
+      neverConnectToCloud: true,
+      ...nxJson,
+    });
+    for (const name of ['nx', '.bin/nx', ...more])
+      this.symlink(join(tools, 'node_modules', name), `${dir}/node_modules/${name}`);
+    this.symlink(plugin, `${dir}/node_modules/nx-lank`);
+    this.symlink(this.bin, `${dir}/node_modules/.bin/lank`);
+  }
+
+  /** Runs the init generator, and commits what it wrote. */
+  async init() {
+    await this.nx('g nx-lank:init --skipPackageJson --no-interactive');
+    this.commit(this.cwd, 'add nx-lank');
+  }
+
+  useDaemon(isOn = true) {
+    this.env.NX_DAEMON = String(isOn);
+  }
+
+  tryNx(args, options) {
+    return this.run(this.path(`${this.cwd}/node_modules/.bin/nx`), words(args), options);
+  }
+
+  /** Runs Nx, which has to succeed. */
+  nx(args, options) {
+    return this.must(this.path(`${this.cwd}/node_modules/.bin/nx`), words(args), options);
+  }
+
+  async graph() {
+    await this.nx(['graph', `--file=${this.path('../graph.json')}`]);
+    const { nodes, dependencies } = this.json('../graph.json').graph;
+    const edges = Object.values(dependencies)
+      .flat()
+      .map(({ source, target }) => `${source} -> ${target}`);
+    return { nodes, edges: [...new Set(edges)].sort() };
+  }
+
+  /** Runs Nx, and returns the `project:script` of each logged script that really ran, in order. */
+  async ran(args, options) {
+    this.write('../ran.log', '');
+    await this.nx(args, options);
+    return this.logged();
+  }
+
+  logged() {
+    return this.read('../ran.log').split('\n').filter(Boolean);
+  }
+
+  run(file, args, options = {}) {
+    return super.run(file, args, { ...options, env: { RAN_LOG: this.path('../ran.log'), ...options.env } });
+  }
+
+  async close() {
+    if (this.env.NX_DAEMON === 'true') await this.tryNx('daemon --stop');
+  }
+}
