@@ -15,7 +15,9 @@ import { join } from 'node:path';
 import { digest } from '../platform/digest.js';
 import { entryAt, unlessAbsent } from '../platform/files.js';
 import { checkoutOf, gitRecords, isCheckout, NEVER_SOURCE } from '../platform/git.js';
+import { gitEach } from '../platform/git-each.js';
 import { isWithin } from '../platform/paths.js';
+import { mapLimited } from '../platform/schedule.js';
 
 export interface FileId {
   /** Relative to the listed folder. */
@@ -70,25 +72,40 @@ export interface Listing {
   above?: readonly string[];
 }
 
-/** Every file of a folder that git tracks or does not ignore, as it is on disk now. One git call does it. */
-export async function listFileIds(
-  dir: string,
-  { outsideGit, apart, above = [] }: Listing = {},
-): Promise<FileId[]> {
-  const records =
-    outsideGit || checkoutOf(dir) === undefined
-      ? await recordsOutsideGit(dir)
-      : await gitRecords(dir, [
-          'ls-files',
-          '-z',
-          '-v',
-          '--stage',
-          '--modified',
-          '--others',
-          '--exclude-standard',
-          ...NEVER_SOURCE,
-        ]);
+const LIST = [
+  'ls-files',
+  '-z',
+  '-v',
+  '--stage',
+  '--modified',
+  '--others',
+  '--exclude-standard',
+  ...NEVER_SOURCE,
+];
 
+/** Every file of a folder that git tracks or does not ignore, as it is on disk now. One git call does it. */
+export async function listFileIds(dir: string, listing: Listing = {}): Promise<FileId[]> {
+  const isOutside = listing.outsideGit === true || checkoutOf(dir) === undefined;
+  return idsOf(dir, await (isOutside ? recordsOutsideGit(dir) : gitRecords(dir, LIST)), listing);
+}
+
+/** The same for several folders, none of which is part of another. */
+export async function listEachFileIds(
+  dirs: readonly string[],
+  apart: ReadonlySet<string>,
+): Promise<FileId[][]> {
+  const answers = await gitEach(dirs.filter(checkoutOf), LIST);
+  return mapLimited(dirs, 8, (dir) => {
+    const records = answers.get(dir)?.split('\0').filter(Boolean);
+    return records ? idsOf(dir, records, { apart }) : listFileIds(dir, { apart });
+  });
+}
+
+async function idsOf(
+  dir: string,
+  records: readonly string[],
+  { apart, above = [] }: Listing,
+): Promise<FileId[]> {
   const known = new Map<string, { id: string | undefined; tracked: boolean }>();
   for (const record of records) {
     if (record.startsWith('?')) {

@@ -7,6 +7,11 @@ export const STAND_IN_FILE = 'stand-in.txt';
 export const PIN_FILE = 'pin.json';
 export const COMMITS_FILE = '.lank/commits.json';
 export const REFRESH_FILE = '.refresh';
+/** What can be made again at any time. Nx never looks here, and `nx reset` clears it. */
+export const SCRATCH = '.nx/workspace-data/lank';
+
+/** The start of the name of each environment variable that carries a fingerprint. */
+export const VARIABLE_PREFIX = 'LANK_HASH_';
 
 /** Keeps a name from meaning anything to a glob or a file system. */
 const plain = (name: string) =>
@@ -20,4 +25,4 @@ export const storeOf = ({ name }: Project, target: string) =>
   `.lank/outputs/${plain(name)}/${plain(target).replaceAll('/', '%2f')}`;
 
 /** What went into a project's fingerprints, for a user who asks why a task missed. */
-export const hashedListOf = ({ name }: Project) => `.nx/workspace-data/lank/hashed/${plain(name)}`;
+export const hashedListOf = ({ name }: Project) => `${SCRATCH}/hashed/${plain(name)}`;

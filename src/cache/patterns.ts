@@ -17,7 +17,17 @@ export function patternMatcher(globs: readonly string[]): (path: string) => bool
   const included = globs.filter((glob) => !isExclusion(glob)).map(trim);
   const excluded = globs.filter(isExclusion).map(trim);
   const takesAll = included.length === 0 || included.some((glob) => ['.', '**', '**/*'].includes(glob));
-  const isIn = takesAll ? () => true : globMatcher(included.flatMap((glob) => [glob, `${glob}/**`]));
-  const isOut = globMatcher(excluded.flatMap((glob) => (isGlob(glob) ? [glob] : [glob, `${glob}/**`])));
+  const isIn = takesAll
+    ? () => true
+    : anyOf(included.flatMap((glob) => (isPlain(glob) ? [glob] : [glob, `${glob}/**`])));
+  const isOut = anyOf(excluded);
   return (path) => isIn(path) && !isOut(path);
+}
+
+const isPlain = (glob: string) => !isGlob(glob);
+
+function anyOf(globs: readonly string[]): (path: string) => boolean {
+  const paths = globs.filter(isPlain);
+  const matches = globMatcher(globs.filter(isGlob));
+  return (path) => paths.some((plain) => path === plain || path.startsWith(`${plain}/`)) || matches(path);
 }

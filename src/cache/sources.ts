@@ -4,7 +4,7 @@ import type { Area, Project, Repo } from '../area/model.js';
 import { digest } from '../platform/digest.js';
 import { isWithin, relativePath } from '../platform/paths.js';
 import { mapLimited } from '../platform/schedule.js';
-import { type FileId, listFileIds } from './file-ids.js';
+import { type FileId, listEachFileIds, listFileIds } from './file-ids.js';
 import { fromRepoRoot, isExclusion, patternMatcher } from './patterns.js';
 
 /** A project's source files. Paths are relative to its repo. */
@@ -43,16 +43,22 @@ export function outputMatcher({ area, outputsOf }: Workspace, repo: Repo): (path
 /** Whether a path is the workspace's own bookkeeping, which is no project's source. */
 export const isBookkeeping = (root: string, path: string) => isWithin(join(root, '.lank'), path);
 
-async function readRepo(workspace: Workspace, repo: Repo, ownerOf: (path: string) => Project | undefined) {
+const repoFolders = ({ repos }: Area) => new Set(repos.map(({ dir }) => dir));
+
+async function sortOut(
+  workspace: Workspace,
+  repo: Repo,
+  listed: FileId[],
+  ownerOf: (path: string) => Project | undefined,
+) {
   const { root, area } = workspace;
   const projects = area.projects.filter((project) => project.repo === repo);
-  const apart = new Set(area.repos.map(({ dir }) => dir));
-  let files = await listFileIds(repo.dir, { apart });
+  let files = listed;
   for (const { dir } of projects) {
     const prefix = dir === repo.dir ? '' : `${relativePath(repo.dir, dir)}/`;
     if (files.some(({ path }) => path === `${prefix}package.json`)) continue;
     // Git ignores this whole project, which is no reason to think that it never changes.
-    const hidden = await listFileIds(dir, { apart, outsideGit: true });
+    const hidden = await listFileIds(dir, { apart: repoFolders(area), outsideGit: true });
     files = [...files, ...hidden.map((file) => ({ ...file, path: prefix + file.path }))];
   }
 
@@ -81,7 +87,14 @@ export async function readSources(
 ): Promise<Map<Project, Sources>> {
   const repos = [...new Set([...projects].map(({ repo }) => repo))];
   const ownerOf = ownerFinder(workspace.area);
-  return new Map((await mapLimited(repos, 8, (repo) => readRepo(workspace, repo, ownerOf))).flat());
+  const lists = await listEachFileIds(
+    repos.map(({ dir }) => dir),
+    repoFolders(workspace.area),
+  );
+  const sorted = await mapLimited([...repos.entries()], 8, ([index, repo]) =>
+    sortOut(workspace, repo, lists[index] ?? [], ownerOf),
+  );
+  return new Map(sorted.flat());
 }
 
 export const describeFiles = (files: readonly FileId[]) => files.map(({ path, id }) => `${path} ${id}`);

@@ -1,4 +1,3 @@
-import { VARIABLE_PREFIX } from '../graph/inputs.js';
 import type { Job } from '../run/job.js';
 import type { ProjectTask } from './batch.js';
 
@@ -9,9 +8,7 @@ export async function runTaskJob(
 ): Promise<boolean> {
   // Loaded here, because a run that only restores outputs starts no process.
   const { runJob } = await import('../run/run-job.js');
-  const fingerprints = Object.keys(process.env).filter((name) => name.startsWith(VARIABLE_PREFIX));
   const env = {
-    ...Object.fromEntries(fingerprints.map((name) => [name, undefined])),
     NX_TASK_TARGET_PROJECT: id.project,
     NX_TASK_TARGET_TARGET: id.target,
     NX_TASK_TARGET_CONFIGURATION: id.configuration,

@@ -9,6 +9,7 @@ import { stalePins } from '../cache/pins.js';
 import type { Workspace } from '../cache/sources.js';
 import { LankError } from '../platform/errors.js';
 import { refuseStaleHits } from './checks.js';
+import { SKIPPED } from './inputs.js';
 import { declaredOutputs } from './declared.js';
 import { graphDependencies, type NxProjects, nxProjectsOf } from './dependencies.js';
 import {
@@ -75,29 +76,28 @@ export async function prepareRun(
   const targetsOf = ({ targets = {} }: NxProjects[string]) =>
     Object.entries(targets).flatMap(([name, target]) => (inRun.has(name) ? target : []));
   const changesLinks = (executor = '') => [EXECUTORS.link, EXECUTORS.unlink].includes(executor);
+  const inRunTargets = Object.values(projects).flatMap(targetsOf);
+  env[SKIPPED.links] = inRunTargets.some(({ executor }) => changesLinks(executor)) ? '' : neverRepeated();
   const unsettled = new Set<Project>();
   for (const [project, { config }] of inNx) {
     const linking = targetsOf(config).filter(({ executor }) => changesLinks(executor));
-    const settled = linking.length > 0 ? settledLinks(area, project, linking, argv) : undefined;
-    if (linking.length > 0 && settled === undefined) unsettled.add(project);
+    if (linking.length === 0) continue;
+    const settled = settledLinks(area, project, linking, argv);
+    if (settled === undefined) unsettled.add(project);
     env[linkStateVariable(project)] = settled ?? neverRepeated();
   }
 
+  const isAnyCached = inRunTargets.some(({ cache, executor }) => cache && !changesLinks(executor));
+  env[SKIPPED.files] = isAnyCached ? '' : neverRepeated();
+  if (!isAnyCached) return env;
+
   const standInStateOf = (project: Project) => projectMark(inNx.get(project)?.config)?.standIn ?? false;
   const { variables } = planNodes({ root, area, nxJson, options: withDefaults(options), standInStateOf });
-  const isAnyCached = Object.values(projects)
-    .flatMap(targetsOf)
-    .some(({ cache, executor }) => cache && !changesLinks(executor));
-  const fingerprints = isAnyCached
-    ? await takeFingerprints(workspace, [...variables.values()], {
-        graphDependenciesOf: graphDependencies(area, projects),
-        linksMayChange: (project) => unsettled.has(project),
-      })
-    : undefined;
-  // Every variable is set on every run, so that a wrong guess about the run costs a miss and nothing worse.
-  for (const [name, fingerprint] of variables)
-    env[name] = fingerprints?.valueOf(fingerprint) ?? neverRepeated();
-  if (fingerprints)
-    for (const project of area.projects) recordHashedList(root, project, fingerprints.describe(project));
+  const fingerprints = await takeFingerprints(workspace, [...variables.values()], {
+    graphDependenciesOf: graphDependencies(area, projects),
+    linksMayChange: (project) => unsettled.has(project),
+  });
+  for (const [name, fingerprint] of variables) env[name] = fingerprints.valueOf(fingerprint);
+  for (const project of area.projects) recordHashedList(root, project, fingerprints.describe(project));
   return env;
 }

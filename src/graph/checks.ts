@@ -1,10 +1,11 @@
 import type { NxJsonConfiguration } from '@nx/devkit';
 import { closure, graphOf } from '../area/graph.js';
 import type { Area, Project } from '../area/model.js';
+import { VARIABLE_PREFIX } from '../cache/layout.js';
 import { linkedSiblings } from '../link/state.js';
 import { LankError } from '../platform/errors.js';
 import { type NxProjects, nxProjectsOf } from './dependencies.js';
-import { DEFAULT_NAMED_INPUTS, expandInputs, type Input, projectFileset, VARIABLE_PREFIX } from './inputs.js';
+import { DEFAULT_NAMED_INPUTS, expandInputs, type Input, projectFileset } from './inputs.js';
 import { projectMark, targetMark } from './metadata.js';
 import { EXECUTORS } from './options.js';
 

@@ -2,7 +2,7 @@ import type { TargetConfiguration } from '@nx/devkit';
 import { closure, graphOf } from '../area/graph.js';
 import type { Area, Project } from '../area/model.js';
 import type { Fingerprint, Subject } from '../cache/fingerprints.js';
-import { pinOf } from '../cache/layout.js';
+import { pinOf, VARIABLE_PREFIX } from '../cache/layout.js';
 import { isExclusion } from '../cache/patterns.js';
 import { digest } from '../platform/digest.js';
 import { isWithin } from '../platform/paths.js';
@@ -11,7 +11,11 @@ import { projectGlob } from './declared.js';
 export type Input = NonNullable<TargetConfiguration['inputs']>[number];
 export type NamedInputs = Record<string, Input[]>;
 
-export const VARIABLE_PREFIX = 'LANK_HASH_';
+/**
+ * Each stands beside the variables of its kind, and never repeats in a run for which those were not worked out.
+ * So a wrong guess about what a run needs costs a miss, and nothing worse.
+ */
+export const SKIPPED = { files: `${VARIABLE_PREFIX}FILES_SKIPPED`, links: `${VARIABLE_PREFIX}LINKS_SKIPPED` };
 export const DEFAULT_NAMED_INPUTS: NamedInputs = { default: ['{projectRoot}/**/*'] };
 
 export function variableFor({ name }: Project, subject: object): string {
@@ -83,6 +87,7 @@ export interface Translation {
 function surroundingInputs({ root, project, unseen, variables }: Translation): Input[] {
   const isApart = unseen || !isWithin(project.repo.dir, root);
   return [
+    { env: SKIPPED.files },
     variables.input(project, { kind: 'surroundings', repo: isApart }),
     ...(isApart ? [pinInput(project)] : []),
   ];

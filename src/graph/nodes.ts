@@ -8,6 +8,7 @@ import { declaredTargets, nxKeyOf } from './declared.js';
 import {
   DEFAULT_NAMED_INPUTS,
   pinInput,
+  SKIPPED,
   translateNamedInputs,
   type Translation,
   variableFor,
@@ -50,7 +51,7 @@ function ownTargets({ project }: Translation, options: Required<PluginOptions>):
     [options.linkTargetName]: {
       executor: EXECUTORS.link,
       cache: true,
-      inputs: [{ env: linkStateVariable(project) }, { externalDependencies: [] }],
+      inputs: [{ env: linkStateVariable(project) }, { env: SKIPPED.links }, { externalDependencies: [] }],
       outputs: [],
       ...describe("Use the siblings' checkouts in place of installed copies"),
     },

@@ -6,15 +6,16 @@ import type { Area } from '../area/model.js';
 import { findArea } from '../area/load.js';
 import { describeError, errorMessage } from '../platform/errors.js';
 import { prepareRun } from './before-tasks.js';
-import { graphDependencies, type NxProjects, planDependencies } from './dependencies.js';
+import { graphDependencies, planDependencies } from './dependencies.js';
 import { areaId, planNodes } from './nodes.js';
 import { PLUGIN, pluginEntries, type PluginOptions } from './options.js';
 import { ensureWatcher } from './refresh.js';
+import { recallProjects, rememberProjects } from './remembered.js';
 import { forNx, readGraphInput, SEEN_FILES } from './seen.js';
 import { TYPESCRIPT_PLUGIN } from './typescript-inputs.js';
 
-// Nx calls the hooks in turn in one worker, which saves reading the area and the graph again.
-const latest: { area?: Area | undefined; projects?: NxProjects } = {};
+// Nx calls the graph's hooks in turn in one worker, which saves reading the area again.
+const latest: { area?: Area | undefined } = {};
 
 const warn = (message: string) =>
   void process.stderr.write(`lank: warning: ${message.replace(/^lank: /, '')}\n`);
@@ -51,7 +52,7 @@ export const createDependencies: CreateDependencies<PluginOptions> = async (
   _,
   { workspaceRoot, projects },
 ) => {
-  latest.projects = projects;
+  rememberProjects(workspaceRoot, projects);
   // `createNodes` has reported a fault in the configuration already.
   const area = latest.area ?? (await findArea(workspaceRoot).catch(() => undefined));
   if (!area) return [];
@@ -64,16 +65,9 @@ export const createDependencies: CreateDependencies<PluginOptions> = async (
   return planDependencies(area, projects);
 };
 
-async function cachedProjects(): Promise<NxProjects> {
-  const { readCachedProjectGraph } = await import('@nx/devkit');
-  return Object.fromEntries(
-    Object.entries(readCachedProjectGraph().nodes).map(([name, { data }]) => [name, data]),
-  );
-}
-
 export const preTasksExecution: PreTasksExecution<PluginOptions> = (options, context) =>
   forNx(async () => {
-    const env = await prepareRun(options, context, latest.projects ?? (await cachedProjects()));
+    const env = await prepareRun(options, context, await recallProjects(context.workspaceRoot));
     // Nx records each assignment, and repeats it in the process that runs the tasks.
     Object.assign(process.env, env);
   });

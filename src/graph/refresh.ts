@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Area } from '../area/model.js';
-import { REFRESH_FILE, STAND_IN_FILE, standInOf } from '../cache/layout.js';
+import { REFRESH_FILE, SCRATCH, STAND_IN_FILE, standInOf } from '../cache/layout.js';
 import { isFile, unlessAbsent } from '../platform/files.js';
 
 /**
@@ -15,6 +15,12 @@ export function requestRefresh(root: string, area: Area | undefined): void {
     area?.projects.map(standInOf).find((standIn) => isFile(join(root, standIn, STAND_IN_FILE))) ?? '.lank';
   mkdirSync(join(root, folder), { recursive: true });
   writeFileSync(join(root, folder, REFRESH_FILE), `${Date.now()} ${process.hrtime.bigint()}\n`);
+}
+
+/** The process id of the Nx daemon that has loaded the plugin, in itself or in a worker. */
+export function daemonId(): number | undefined {
+  if (process.env.NX_DAEMON_PROCESS !== 'true') return undefined;
+  return 'NX_DAEMON' in globalThis ? process.pid : process.ppid;
 }
 
 export function isAlive(pid: number): boolean {
@@ -30,9 +36,9 @@ export function isAlive(pid: number): boolean {
  * worker, which Nx stops after each run.
  */
 export function ensureWatcher(root: string, areaId: string): void {
-  if (process.env.NX_DAEMON_PROCESS !== 'true') return;
-  const daemon = 'NX_DAEMON' in globalThis ? process.pid : process.ppid;
-  const record = join(root, '.nx/workspace-data/lank/watcher');
+  const daemon = daemonId();
+  if (daemon === undefined) return;
+  const record = join(root, SCRATCH, 'watcher');
   const [owner, watcher] =
     unlessAbsent(() => readFileSync(record, 'utf8'))
       ?.split(' ')

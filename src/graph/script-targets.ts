@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Project } from '../area/model.js';
-import { storeOf } from '../cache/layout.js';
+import { storeOf, VARIABLE_PREFIX } from '../cache/layout.js';
 import { isStrings, recordOf } from '../platform/json.js';
 import { runScriptWords } from '../platform/package-manager.js';
 import { isWithin, relativePath } from '../platform/paths.js';
@@ -8,7 +8,7 @@ import { quoteWord } from '../platform/shell-words.js';
 import { packageManagerOf } from '../run/job.js';
 import { splitOutputs } from './declared.js';
 import { withoutCycles } from './depends-on.js';
-import { type Input, translateInputs, type Translation, VARIABLE_PREFIX } from './inputs.js';
+import { type Input, translateInputs, type Translation } from './inputs.js';
 import type { TargetMark } from './metadata.js';
 import { EXECUTORS } from './options.js';
 import type { Target } from './target-defaults.js';

@@ -31,11 +31,16 @@ export function checkoutOf(folder: string): string | undefined {
 
 let environment: NodeJS.ProcessEnv | undefined;
 
-/** Runs git and reports how it went. Plain `spawn`, because this runs once per repo before every Nx task. */
+/** Runs git and reports how it went. */
 export function tryGit(cwd: string, args: readonly string[]): Promise<GitResult> {
+  return capture('git', cwd, args);
+}
+
+/** Runs git, or a shell that runs git. Plain `spawn`, because loading execa would double the time of a quick command. */
+export function capture(file: string, cwd: string, args: readonly string[]): Promise<GitResult> {
   environment ??= { ...withoutRepoVariables(process.env), GIT_OPTIONAL_LOCKS: '0', LC_ALL: 'C' };
   return new Promise((resolve, reject) => {
-    const child = spawn('git', args, { cwd, env: environment, stdio: ['ignore', 'pipe', 'pipe'] });
+    const child = spawn(file, args, { cwd, env: environment, stdio: ['ignore', 'pipe', 'pipe'] });
     const result = { stdout: '', stderr: '' };
     for (const stream of ['stdout', 'stderr'] as const) {
       child[stream].setEncoding('utf8').on('data', (text: string) => (result[stream] += text));

@@ -1,5 +1,6 @@
 import { delimiter, dirname, join } from 'node:path';
 import type { Area } from '../area/model.js';
+import { VARIABLE_PREFIX } from '../cache/layout.js';
 import { nodePathBase } from '../link/wanted.js';
 import { withoutRepoVariables } from '../platform/git.js';
 import { ancestors } from '../platform/paths.js';
@@ -15,21 +16,31 @@ function nodePathOf({ projects }: Area): string[] {
     .map((project) => nodePathBase(project) ?? dirname(project.dir));
 }
 
+const shared = new WeakMap<Area, NodeJS.ProcessEnv>();
+
+/** What every job in an area inherits. Reading `process.env` is slow enough to show in a hundred jobs. */
+function sharedEnvironment(area: Area): NodeJS.ProcessEnv {
+  const env = shared.get(area) ?? {
+    ...Object.fromEntries(
+      Object.entries(withoutRepoVariables(process.env)).filter(([name]) => !name.startsWith(VARIABLE_PREFIX)),
+    ),
+    NODE_PATH: list([process.env.NODE_PATH, ...nodePathOf(area)]),
+  };
+  shared.set(area, env);
+  return env;
+}
+
 /** The environment of a job's process. */
-export function environmentOf(
-  area: Area,
-  { project, script, env }: Job,
-  inherited: NodeJS.ProcessEnv,
-): NodeJS.ProcessEnv {
+export function environmentOf(area: Area, { project, script, env }: Job): NodeJS.ProcessEnv {
+  const inherited = sharedEnvironment(area);
   const { dir, name, repo } = project;
   const pathKey = Object.keys(inherited).find((key) => key.toUpperCase() === 'PATH') ?? 'PATH';
   const bins = [...ancestors(dir, repo.dir), area.root].map((folder) => join(folder, 'node_modules', '.bin'));
   // A lerna repo's scripts find their own root by this name, wherever the area's configuration lies.
   const monorepoRoot = repo.monorepo ? repo.dir : area.root;
   return {
-    ...withoutRepoVariables(inherited),
+    ...inherited,
     [pathKey]: list([...bins, inherited[pathKey]]),
-    NODE_PATH: list([inherited.NODE_PATH, ...nodePathOf(area)]),
     PWD: dir,
     LANK_PACKAGE_NAME: name,
     LANK_ROOT_PATH: area.root,

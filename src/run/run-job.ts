@@ -26,7 +26,7 @@ export async function runJob(
   const command = {
     run: job.run,
     cwd: job.cwd ?? job.project.dir,
-    env: environmentOf(area, job, process.env),
+    env: environmentOf(area, job),
   };
   const run = () => runProcess(command, output, stopper);
   try {

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { emptyStore, type OutputStore, restoreOutputs, storeOutputs } from '../../cache/outputs.js';
+import { SKIPPED } from '../../graph/inputs.js';
 import { targetMark } from '../../graph/metadata.js';
 import { digest } from '../../platform/digest.js';
 import { LankError } from '../../platform/errors.js';
@@ -28,7 +29,7 @@ function jobOf({ area, project, id, target, options }: ScriptTask): Job {
 
 function fingerprintsOf({ id, target }: ScriptTask): (string | undefined)[] {
   const values = (targetMark(target).variables ?? []).map((name) => process.env[name]);
-  if (!target?.cache || !values.includes(undefined)) return values;
+  if (!target?.cache || process.env[SKIPPED.files] !== undefined) return values;
   // Its hash is then the same whatever the files hold, and every later run like this one would be a hit.
   throw new LankError(
     'E_NO_FINGERPRINT',
