@@ -4,6 +4,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, w
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { execa } from 'execa';
+import { ensureChromium } from './browser.js';
 
 const checkout = join(import.meta.dirname, '../..');
 const readJson = (path) => JSON.parse(readFileSync(join(checkout, path), 'utf8'));
@@ -56,5 +57,6 @@ export async function installPacked() {
 export default async function setUp(project) {
   const { remove, ...packed } = await installPacked();
   project.provide('packed', packed);
+  project.provide('chromium', ensureChromium());
   return remove;
 }

@@ -14,6 +14,8 @@ export function tolerateClosedPipes(): void {
   }
 }
 
+export const isPipeClosed = () => closed.size > 0;
+
 export function onClosedPipe(listener: () => void): void {
   closeListeners.add(listener);
 }

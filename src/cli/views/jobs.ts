@@ -5,7 +5,7 @@ import { count, type Log } from '../../platform/log.js';
 import { prefixLines } from '../../platform/prefix.js';
 import type { OutputSink } from '../../platform/process.js';
 import { Spool } from '../../platform/spool.js';
-import { isTerminal, paint, print, type Style } from '../../platform/terminal.js';
+import { isPipeClosed, isTerminal, paint, print, type Style } from '../../platform/terminal.js';
 import type { Outcome } from '../../run/run-jobs.js';
 import type { TaskList } from './task-list.js';
 
@@ -108,6 +108,7 @@ export async function openJobsView(
       await printing;
       const rows = names.flatMap((name) => summary.get(name) ?? []);
       const passed = rows.filter(({ ending }) => ending.result === 'passed').length;
+      if (isPipeClosed() && !rows.some(({ ending }) => ending.result === 'failed')) return;
       if (passed === names.length) log.info(`Done in ${count(passed, 'project')}.`);
       else
         log.error(

@@ -1,0 +1,34 @@
+import { execFileSync } from 'node:child_process';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { isInstall } from '../../src/platform/package-manager.ts';
+import { quoteWord } from '../../src/platform/shell-words.ts';
+
+test('any quoted word reaches a program unchanged through a real shell', () => {
+  const word = fc.string({ unit: fc.constantFrom(...`ab-=~ \t\n'"\\$\`*?[]{}()<>|&;#!é`) });
+  const words = fc.sample(word, { seed: 3, numRuns: 1000 });
+  const printed = execFileSync('sh', ['-c', `printf '%s\\0' ${words.map(quoteWord).join(' ')}`], {
+    encoding: 'utf8',
+  });
+  expect(printed.split('\0').slice(0, -1)).toEqual(words);
+});
+
+test.each([
+  ['npm ci', true],
+  ['npm --silent i left-pad', true],
+  ['npm audit fix', true],
+  ['git pull && pnpm install', true],
+  ["sh -c 'yarn add x'", true],
+  ['npx yarn@1 install', true],
+  ['yarn', true],
+  ['yarn --frozen-lockfile', true],
+  ['yarn --registry http://localhost', true],
+  ['yarn --silent build', false],
+  ['yarn build', false],
+  ['yarn --version', false],
+  ['npm run install', false],
+  ['npm install -g x', false],
+  ['git add yarn.lock', false],
+])('%s is an install: %s', (line, expected) => {
+  expect(isInstall(line)).toBe(expected);
+});
