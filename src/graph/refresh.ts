@@ -13,8 +13,10 @@ import { isFile, unlessAbsent } from '../platform/files.js';
 export function requestRefresh(root: string, area: Area | undefined): void {
   const folder =
     area?.projects.map(standInOf).find((standIn) => isFile(join(root, standIn, STAND_IN_FILE))) ?? '.lank';
-  mkdirSync(join(root, folder), { recursive: true });
-  writeFileSync(join(root, folder, REFRESH_FILE), `${Date.now()} ${process.hrtime.bigint()}\n`);
+  // Without the folder there are no ignore rules either, and the file would show in `git status`.
+  unlessAbsent(() =>
+    writeFileSync(join(root, folder, REFRESH_FILE), `${Date.now()} ${process.hrtime.bigint()}\n`),
+  );
 }
 
 /** The process id of the Nx daemon that has loaded the plugin, in itself or in a worker. */

@@ -1,7 +1,7 @@
 // A process of its own: watches what discovery reads outside the workspace, where Nx's daemon does not look.
 // Arguments: the workspace, the daemon's process id, and the id of the area that its graph was made from.
 import { existsSync, type FSWatcher, watch } from 'node:fs';
-import { basename, dirname } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { placesBeside } from '../area/folders.js';
 import { findArea } from '../area/load.js';
 import type { Area } from '../area/model.js';
@@ -17,6 +17,8 @@ const CONFIG_FILE =
 let lastId = firstId;
 let lastArea: Area | undefined;
 let timer: NodeJS.Timeout | undefined;
+
+const isWanted = () => isAlive(Number(daemon)) && existsSync(join(root, 'nx.json'));
 
 /** Each folder in which a manifest, a package or a repo may appear. */
 function foldersOf(area: Area | undefined): Set<string> {
@@ -66,7 +68,7 @@ async function check(): Promise<void> {
     // The daemon has to meet the fault too, and later its repair.
     id = errorMessage(error);
   }
-  if (id !== lastId) requestRefresh(root, lastArea);
+  if (id !== lastId && isWanted()) requestRefresh(root, lastArea);
   lastId = id;
   // Something may have been written into a new folder before it was watched.
   if (rewatch()) checkSoon();
@@ -75,11 +77,11 @@ async function check(): Promise<void> {
 function checkSoon(): void {
   timer ??= setTimeout(() => {
     timer = undefined;
-    if (existsSync(root)) check().catch(() => undefined);
+    if (isWanted()) check().catch(() => undefined);
   }, 10);
 }
 
 setInterval(() => {
-  if (!isAlive(Number(daemon)) || !existsSync(root)) process.exit();
+  if (!isWanted()) process.exit();
 }, 1000);
 checkSoon();

@@ -1,0 +1,139 @@
+import { chmodSync, utimesSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { graphOf } from '../../src/area/graph.ts';
+import { loadArea } from '../../src/area/load.ts';
+import { takeFingerprints } from '../../src/cache/fingerprints.ts';
+import { createArea, createSandbox } from '../support/area.js';
+
+/** What each project's hash would take from us, by name. */
+async function fingerprints(sandbox, globs = ['**/*']) {
+  const area = await loadArea(sandbox.root);
+  const subjects = [
+    { kind: 'files', globs },
+    { kind: 'surroundings', repo: true },
+  ];
+  const wanted = (project) => subjects.map((subject) => ({ project, subject }));
+  const context = { graphDependenciesOf: graphOf(area).dependenciesOf, linksMayChange: () => false };
+  const { valueOf } = await takeFingerprints(
+    { root: sandbox.path('workspace'), area, outputsOf: () => [['out', '!out/keep']] },
+    area.projects.flatMap(wanted),
+    context,
+  );
+  return Object.fromEntries(
+    area.projects.map((project) => [project.name, wanted(project).map(valueOf).join()]),
+  );
+}
+
+async function changedBy(area, change, globs) {
+  const before = await fingerprints(area, globs);
+  await change(area);
+  const after = await fingerprints(area, globs);
+  return Object.keys(after).filter((name) => after[name] !== before[name]);
+}
+
+const files = { 'a.js': 'a', 'out/tracked.js': '', 'ü ñ\n.js': '' };
+// More repos than go without a shell.
+const create = () => createArea({ lib: { files }, b: {}, c: {}, d: {}, e: {} });
+
+test.each([
+  ['an edit', (area) => area.write('lib/a.js', 'b')],
+  ['an edit to an odd name', (area) => area.write('lib/ü ñ\n.js', 'b')],
+  ['an untracked file', (area) => area.write('lib/new/file', '')],
+  ['a deletion', (area) => area.remove('lib/a.js')],
+  ['a staged rename', (area) => area.git('lib', 'mv', 'a.js', 'b.js')],
+  ['a mode', (area) => chmodSync(area.path('lib/a.js'), 0o755)],
+  ['a tracked file among the outputs', (area) => area.write('lib/out/tracked.js', 'by hand')],
+  ['a file that the outputs exclude', (area) => area.write('lib/out/keep', '')],
+  [
+    'an edit that git was told to overlook',
+    (area) => (area.git('lib', 'update-index', '--assume-unchanged', 'a.js'), area.write('lib/a.js', 'b')),
+  ],
+  [
+    'an edit under skip-worktree',
+    (area) => (area.git('lib', 'update-index', '--skip-worktree', 'a.js'), area.write('lib/a.js', 'b')),
+  ],
+  ['a checkout inside', (area) => area.addRepo('lib/vendor')],
+])('%s counts', async (_, change) => {
+  expect(await changedBy(create(), change)).toEqual(['lib']);
+});
+
+test.each([
+  ['an ignored file', (area) => area.write('lib/dist/x', '')],
+  ['a declared output', (area) => area.write('lib/out/deep/x', '')],
+  ['a time', (area) => utimesSync(area.path('lib/a.js'), 1, 1)],
+  ['an empty commit', (area) => area.commit('lib')],
+  [
+    'a staged edit that the disk has undone',
+    (area) => (area.write('lib/a.js', 'b'), area.git('lib', 'add', '.'), area.write('lib/a.js', 'a')),
+  ],
+  [
+    'the loss of git itself',
+    (area) => (area.git('b', 'status'), area.remove('b/.git'), area.write('b/dist/x', '')),
+  ],
+])('%s does not count', async (_, change) => {
+  expect(await changedBy(create(), change)).toEqual([]);
+});
+
+test('content has one fingerprint whether untracked, staged or committed, and wherever it lies', async () => {
+  const [area, other] = [create(), create()];
+  for (const sandbox of [area, other]) sandbox.write({ 'lib/a.js': 'b', 'lib/new.js': '' });
+  expect(await changedBy(area, () => area.git('lib', 'add', '.'))).toEqual([]);
+  area.commit('lib');
+  expect(await fingerprints(area)).toEqual(await fingerprints(other));
+});
+
+test('committed, uncommitted and untracked work in a submodule counts', async () => {
+  const area = create();
+  area.addRepo('lib/sub');
+  area.git('lib', 'submodule', 'add', '-q', 'https://example.com/sub.git', 'sub');
+  area.commit('lib');
+  expect(await changedBy(area, () => area.write('lib/sub/index.js', 'edit'))).toEqual(['lib']);
+  expect(await changedBy(area, () => area.write('lib/sub/new.js', ''))).toEqual(['lib']);
+  expect(
+    await changedBy(area, () => (area.write('lib/sub/index.js', 'again'), area.commit('lib/sub'))),
+  ).toEqual(['lib']);
+});
+
+test('what lies behind a symlink counts, and a loop ends', async () => {
+  const area = create();
+  area.write({ 'config/base.json': '1', 'shared.txt': '1' });
+  for (const [text, path] of [
+    ['../config', 'lib/config'],
+    ['../shared.txt', 'b/shared'],
+    ['..', 'c/up'],
+    ['../lib', 'config/back'],
+  ])
+    area.symlink(text, path);
+  area.commit('lib');
+  expect(await changedBy(area, () => area.write('config/base.json', '2'))).toEqual(['lib']);
+  expect(await changedBy(area, () => area.write('shared.txt', '2'))).toEqual(['b']);
+});
+
+test('globs narrow the files, but never past the manifest and the lockfile', async () => {
+  const globs = ['src', '!**/*.test.js'];
+  const area = create();
+  expect(await changedBy(area, () => area.write({ 'lib/a.js': '', 'lib/src/a.test.js': '' }), globs)).toEqual(
+    [],
+  );
+  expect(
+    await changedBy(area, () => area.write({ 'lib/src/.hidden': '', 'b/package-lock.json': '' }), globs),
+  ).toEqual(['lib', 'b']);
+});
+
+test("in a monorepo a package's file counts for it alone, a shared one for all, and an ignored package still has files", async () => {
+  const area = createSandbox({ 'lerna.json': {}, '.gitignore': 'packages/hidden' });
+  for (const name of ['a', 'b', 'hidden']) area.addPackage(`packages/${name}`);
+  area.commit('.');
+  expect(await changedBy(area, () => area.write('packages/a/x', ''))).toEqual(['a']);
+  expect(await changedBy(area, () => area.write('packages/hidden/x', ''))).toEqual(['hidden']);
+  expect(await changedBy(area, () => area.write('tools/tsconfig.json', ''))).toEqual(['a', 'b', 'hidden']);
+});
+
+test('a link counts, and so do the files of a sibling that is linked in with no edge', async () => {
+  const area = createArea({ app: { dependsOn: ['lib'] }, lib: {}, deep: {} });
+  area.addPackage('app/node_modules/third/node_modules/deep');
+  expect(await changedBy(area, () => area.write('deep/index.js', '1'))).toEqual(['deep']);
+  expect(await changedBy(area, () => area.lank('link'))).toEqual(['app']);
+  expect(await changedBy(area, () => area.write('deep/index.js', '2'))).toEqual(['app', 'deep']);
+  expect(await changedBy(area, () => area.remove('app/node_modules/lib'))).toEqual(['app']);
+});
