@@ -50,14 +50,43 @@ test('outputs are back before a dependent runs, also behind a hit, with argument
   area.write('app/src/b.txt', '2');
   expect(await area.ran(`${BUILD} --batch=false`)).toEqual(['app:build']);
 
-  expect(await area.ran('run lib:build -- --flag')).toEqual(['lib:build']);
-  expect(area.read('lib/dist/index.js')).toContain('--flag');
+  await area.nx('run lib:build -- --flag');
+  expect(['lib', 'base'].map((dir) => area.read(`${dir}/dist/index.js`).includes('--flag'))).toEqual([
+    true,
+    false,
+  ]);
+  await area.nx('run base:build -- --flag');
+  expect(area.read('base/dist/index.js')).toContain('--flag');
   expect(await area.ran('run lib:build')).toEqual([]);
   expect(area.read('lib/dist/index.js')).not.toContain('--flag');
 
   area.write('base/src/a.txt', 'newer');
   expect(await area.ran('run base:build --excludeTaskDependencies')).toEqual(['base:build']);
   expect(area.read('base/dist/a.txt')).toBe('newer');
+});
+
+test('targets that Nx makes itself, with no named input, follow links and pins too', async () => {
+  const run = (name) => ({ command: `echo app:${name} >> $RAN_LOG`, cache: true });
+  const targets = {
+    plain: run('plain'),
+    literal: { ...run('literal'), inputs: ['{projectRoot}/*.js', '^default'] },
+  };
+  const app = { dependsOn: ['lib'], scripts: { test: logged() }, files: { 'project.json': { targets } } };
+  const area = await createWorkspace(
+    'B, submodules',
+    { app, lib: {} },
+    { nxJson: { targetDefaults: { test: { cache: true } } } },
+  );
+  const all = 'run-many -t test plain literal';
+  await area.nx(all);
+  await area.lank('link');
+  expect((await area.ran(all)).sort()).toEqual(['app:literal', 'app:plain', 'app:test']);
+  expect(await area.ran(all)).toEqual([]);
+
+  area.write('app/new.js', '');
+  await area.lank('pin');
+  expect((await area.ran('affected -t test plain')).sort()).toEqual(['app:plain', 'app:test']);
+  expect((await area.tryNx('affected -t literal')).all).toContain('E_UNPINNED');
 });
 
 test('a run that links and tests at once leaves no entry for the unlinked state', async () => {

@@ -30,7 +30,13 @@ function createTypescriptWorkspace() {
   area.addPackage('app/packages/web/node_modules/lib', { files: types });
   area.addRepo('app', {
     workspaces: ['packages/*'],
+    devDependencies: { typescript: '6.0.0' },
     files: {
+      // @nx/js names TypeScript as an input, which Nx looks up here.
+      'package-lock.json': {
+        lockfileVersion: 3,
+        packages: { '': { name: 'app' }, 'node_modules/typescript': { version: '6.0.0' } },
+      },
       'tsconfig.base.json': {},
       'tsconfig.json': { files: [], references: [{ path: './packages/web' }] },
     },

@@ -15,6 +15,8 @@ export type Subject =
   | { kind: 'dependency-files'; globs: readonly string[] }
   /** Which siblings are linked and, with `repo`, its manifest, its lockfile and its repo's shared files. */
   | { kind: 'surroundings'; repo: boolean }
+  /** Which siblings its dependents are linked to, for those whose hashes have no `surroundings` of their own. */
+  | { kind: 'dependents' }
   /** Cannot be known, so it never repeats. */
   | { kind: 'unknown' };
 
@@ -28,6 +30,7 @@ export interface FingerprintContext {
   graphDependenciesOf: (project: Project) => Iterable<Project>;
   /** Whether this very run may change what a project is linked to, after its hash is taken. */
   linksMayChange: (project: Project) => boolean;
+  lacksSurroundings: (project: Project) => boolean;
 }
 
 export const neverRepeated = (): string => randomUUID();
@@ -45,7 +48,7 @@ export async function takeFingerprints(
   context: FingerprintContext,
 ) {
   const { area } = workspace;
-  const { dependenciesOf } = graphOf(area);
+  const { dependenciesOf, dependentsOf } = graphOf(area);
   const byName = new Map(area.projects.map((project) => [project.name, project]));
   const links = new Map(area.projects.map((project) => [project, linkedSiblings(area, project)]));
   const linkedTo = (project: Project) =>
@@ -103,6 +106,12 @@ export async function takeFingerprints(
         return context.linksMayChange(project)
           ? neverRepeated()
           : digest([linkLines(project), subject.repo ? repoLines(project) : []]);
+      case 'dependents':
+        return digest(
+          dependentsOf(project)
+            .filter(context.lacksSurroundings)
+            .map((other) => valueOf({ project: other, subject: { kind: 'surroundings', repo: false } })),
+        );
       case 'unknown':
         return neverRepeated();
     }

@@ -8,7 +8,7 @@ import { projectMark } from '../graph/metadata.js';
 import { asLankError, describeError, LankError } from '../platform/errors.js';
 import type { OutputSink } from '../platform/process.js';
 import { schedule } from '../platform/schedule.js';
-import { Stopper } from '../platform/stopper.js';
+import { signalStatus, Stopper } from '../platform/stopper.js';
 import { print, tolerateClosedPipes } from '../platform/terminal.js';
 import { openTaskOutput } from './task-output.js';
 
@@ -88,10 +88,12 @@ async function runBatch<Options>(
     Number(process.env[PARALLEL_VARIABLE] ?? context.nxJsonConfiguration.parallel ?? 3) +
     tasks.filter(({ continuous }) => continuous).length;
   const unsuccessful = new Set<Task>();
+  const isInterrupted = () => stopper.interruption !== undefined;
   const isBailed = () =>
     stopper.stopped.aborted || (unsuccessful.size > 0 && process.env[BAIL_VARIABLE] === 'true');
 
   const runTask = async (task: Task) => {
+    if (isInterrupted()) return;
     if (isBailed() || before.get(task)?.some((earlier) => unsuccessful.has(earlier))) {
       unsuccessful.add(task);
       report(task.id, { success: false, status: 'skipped', terminalOutput: '' });
@@ -111,6 +113,7 @@ async function runBatch<Options>(
     const success = passed && !stopper.stopped.aborted;
     if (!success) unsuccessful.add(task);
     const terminalOutput = await output.close();
+    if (isInterrupted()) return;
     report(task.id, {
       success,
       status: success ? 'success' : 'failure',
@@ -124,6 +127,8 @@ async function runBatch<Options>(
   await stopper.catchingSignals(() =>
     schedule(tasks, { concurrency, after: (task) => before.get(task) ?? [] }, runTask),
   );
+  // Nx counts the tasks of a worker that ends this way as stopped, not as failed.
+  if (stopper.interruption) process.exit(signalStatus(stopper.interruption));
 }
 
 /** Makes both forms of an executor from the work for one task. */

@@ -5,16 +5,15 @@ import { findArea } from '../area/load.js';
 import type { Area, Project } from '../area/model.js';
 import { neverRepeated, takeFingerprints } from '../cache/fingerprints.js';
 import { recordHashedList } from '../cache/hashed-list.js';
-import { stalePins } from '../cache/pins.js';
-import type { Workspace } from '../cache/sources.js';
 import { LankError } from '../platform/errors.js';
-import { refuseStaleHits } from './checks.js';
-import { SKIPPED } from './inputs.js';
+import { refuseHiddenChanges, refuseStaleHits } from './checks.js';
+import { finalInputs, isFingerprint, SKIPPED } from './inputs.js';
 import { declaredOutputs } from './declared.js';
 import { graphDependencies, type NxProjects, nxProjectsOf } from './dependencies.js';
 import {
   BAIL_VARIABLE,
   flagValue,
+  isAffectedByDiff,
   nxWords,
   PARALLEL_VARIABLE,
   parallelOf,
@@ -36,18 +35,6 @@ function refuseStaleGraph(root: string, area: Area, projects: NxProjects): void 
   });
 }
 
-// `nx affected` has read the workspace's diff by now, and a sibling is in that only through its pin.
-async function refuseStalePins(workspace: Workspace, words: readonly string[]): Promise<void> {
-  const isByDiff =
-    /^affected(:|$)/.test(words[0] ?? '') && flagValue(words, 'files', 'all', 'stdin') === undefined;
-  const stale = isByDiff ? await stalePins(workspace) : [];
-  if (stale.length === 0) return;
-  throw new LankError('E_STALE_PINS', 'nx affected cannot see what changed in a sibling', {
-    detail: `Changed since the pins were written: ${stale.map(({ name }) => name).join(', ')}.`,
-    hint: 'Run `nx sync` or `lank pin` first, or use `lank affected`, which needs no pins.',
-  });
-}
-
 /** Checks that the run can be trusted, and returns the environment that its hashes and batches read. */
 export async function prepareRun(
   options: PluginOptions | undefined,
@@ -63,7 +50,7 @@ export async function prepareRun(
   const inRun = targetsInRun(words, projects);
   refuseStaleGraph(root, area, projects);
   refuseStaleHits(area, nxJson, projects, inRun);
-  await refuseStalePins(workspace, words);
+  if (isAffectedByDiff(words)) await refuseHiddenChanges(workspace, nxJson, projects, inRun);
 
   const env: Record<string, string> = {
     [PARALLEL_VARIABLE]: String(parallelOf(words, process.env, nxJson.parallel)),
@@ -96,6 +83,12 @@ export async function prepareRun(
   const fingerprints = await takeFingerprints(workspace, [...variables.values()], {
     graphDependenciesOf: graphDependencies(area, projects),
     linksMayChange: (project) => unsettled.has(project),
+    lacksSurroundings: (project) => {
+      const config = inNx.get(project)?.config;
+      return Object.values(config?.targets ?? {}).some(
+        (target) => config && target.cache && !finalInputs(nxJson, config, target).some(isFingerprint),
+      );
+    },
   });
   for (const [name, fingerprint] of variables) env[name] = fingerprints.valueOf(fingerprint);
   for (const project of area.projects) recordHashedList(root, project, fingerprints.describe(project));

@@ -1,18 +1,21 @@
 import type { NxJsonConfiguration } from '@nx/devkit';
 import { closure, graphOf } from '../area/graph.js';
 import type { Area, Project } from '../area/model.js';
-import { VARIABLE_PREFIX } from '../cache/layout.js';
+import { stalePins } from '../cache/pins.js';
+import type { Workspace } from '../cache/sources.js';
 import { linkedSiblings } from '../link/state.js';
 import { LankError } from '../platform/errors.js';
+import { checkoutOf } from '../platform/git.js';
+import { isWithin } from '../platform/paths.js';
 import { type NxProjects, nxProjectsOf } from './dependencies.js';
-import { DEFAULT_NAMED_INPUTS, expandInputs, type Input, projectFileset } from './inputs.js';
+import { finalInputs, type Input, isFingerprint, pinInput, projectFileset } from './inputs.js';
 import { projectMark, targetMark } from './metadata.js';
 import { EXECUTORS } from './options.js';
 
 /** Whether a sibling's edit reaches the hash through an input: a dependency's named input, or a variable of ours. */
 function followsSiblings(input: Input): boolean {
   if (typeof input === 'string') return input.startsWith('^') && !projectFileset(input);
-  return 'env' in input ? input.env.startsWith(VARIABLE_PREFIX) : 'input' in input && 'dependencies' in input;
+  return isFingerprint(input) || ('input' in input && 'dependencies' in input);
 }
 
 /** Refuses a run with a cached target that could hit although a sibling has changed. */
@@ -44,9 +47,7 @@ export function refuseStaleHits(
           hint,
         });
       };
-      const { inputs = ['default', '^default'] } = target;
-      const named = { ...DEFAULT_NAMED_INPUTS, ...nxJson.namedInputs, ...config.namedInputs };
-      const filesets = expandInputs(inputs, named).flatMap((input) => projectFileset(input) ?? []);
+      const filesets = finalInputs(nxJson, config, target).flatMap((input) => projectFileset(input) ?? []);
       const ofDependencies = filesets.find((fileset) => fileset.ofDependencies);
 
       if (isUnseen(project)) {
@@ -68,12 +69,43 @@ export function refuseStaleHits(
             'This step must run every time, to restore the outputs.',
             `Take "cache" out of "${EXECUTORS.script}" in targetDefaults`,
           );
-      } else if (ofDependencies && !inputs.some(followsSiblings) && usesUnseen(project)) {
+      } else if (ofDependencies && !target.inputs?.some(followsSiblings) && usesUnseen(project)) {
         refuse(
           `Its input "^${ofDependencies.pattern}" cannot see into a linked sibling.`,
           'Run `nx sync`. If that is not enough, add "^default" to its inputs',
         );
       }
+    }
+  }
+}
+
+/** `nx affected` has read the workspace's diff by now, and a sibling is in that only through its pin. */
+export async function refuseHiddenChanges(
+  workspace: Workspace,
+  nxJson: NxJsonConfiguration,
+  projects: NxProjects,
+  targetsInRun: ReadonlySet<string>,
+): Promise<void> {
+  const stale = await stalePins(workspace);
+  if (stale.length > 0) {
+    throw new LankError('E_STALE_PINS', 'nx affected cannot see what changed in a sibling', {
+      detail: `Changed since the pins were written: ${stale.map(({ name }) => name).join(', ')}.`,
+      hint: 'Run `nx sync` or `lank pin` first, or use `lank affected`, which needs no pins.',
+    });
+  }
+  for (const [project, { name, config }] of nxProjectsOf(workspace.area, projects)) {
+    if (isWithin(checkoutOf(project.dir) ?? project.repo.dir, workspace.root)) continue;
+    for (const [targetName, target] of Object.entries(config.targets ?? {})) {
+      const inputs = targetsInRun.has(targetName) ? finalInputs(nxJson, config, target) : [];
+      if (
+        inputs.includes(pinInput(project)) ||
+        !inputs.some((input) => projectFileset(input)?.ofDependencies === false)
+      )
+        continue;
+      throw new LankError('E_UNPINNED', `nx affected would never select ${name}:${targetName}`, {
+        detail: `${name} is a repo of its own, and the inputs of that target do not lead to its pin.`,
+        hint: 'Add a named input such as "default" to them, or use `lank affected`.',
+      });
     }
   }
 }

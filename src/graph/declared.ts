@@ -18,7 +18,7 @@ export function nxKeyOf({
   return recordOf(manifest.nx);
 }
 
-function scriptNames(project: Project): string[] {
+export function scriptNames(project: Project): string[] {
   const scripts = project.manifest.scripts ?? {};
   const { includedScripts } = nxKeyOf(project);
   if (isStrings(includedScripts)) return includedScripts.filter((name) => Object.hasOwn(scripts, name));

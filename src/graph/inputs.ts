@@ -1,4 +1,4 @@
-import type { TargetConfiguration } from '@nx/devkit';
+import type { NxJsonConfiguration, ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
 import { closure, graphOf } from '../area/graph.js';
 import type { Area, Project } from '../area/model.js';
 import type { Fingerprint, Subject } from '../cache/fingerprints.js';
@@ -16,6 +16,8 @@ export type NamedInputs = Record<string, Input[]>;
  * So a wrong guess about what a run needs costs a miss, and nothing worse.
  */
 export const SKIPPED = { files: `${VARIABLE_PREFIX}FILES_SKIPPED`, links: `${VARIABLE_PREFIX}LINKS_SKIPPED` };
+/** What Nx takes for a target that names no inputs. Its own files are no named input there, so no override reaches them. */
+export const NX_DEFAULT_INPUTS: Input[] = ['{projectRoot}/**/*', '^default'];
 export const DEFAULT_NAMED_INPUTS: NamedInputs = { default: ['{projectRoot}/**/*'] };
 
 export function variableFor({ name }: Project, subject: object): string {
@@ -40,11 +42,7 @@ export class Variables {
 export const pinInput = (project: Project): Input => `{workspaceRoot}/${pinOf(project)}`;
 
 /** Replaces each reference to a named input of the same project by what it stands for. */
-export function expandInputs(
-  inputs: readonly Input[],
-  named: NamedInputs,
-  seen: readonly string[] = [],
-): Input[] {
+function expandInputs(inputs: readonly Input[], named: NamedInputs, seen: readonly string[] = []): Input[] {
   return inputs.flatMap((input) => {
     const isOwn =
       typeof input === 'object' &&
@@ -145,9 +143,30 @@ export function translateInputs(translation: Translation, inputs: readonly Input
   ];
 }
 
-/** Every named input, overridden on the project so that its dependents' `^name` follows the real files too. */
-export function translateNamedInputs(translation: Translation): NamedInputs {
+/**
+ * Every named input, overridden on the project so that its dependents' `^name` follows the real files too. It is also
+ * the only way into the hash of a dependent whose own inputs are out of our reach, so that one's links ride along.
+ */
+export function translateNamedInputs(translation: Translation, hasSeenDependent: boolean): NamedInputs {
+  const { project, named, variables } = translation;
+  const ridingAlong = hasSeenDependent ? [variables.input(project, { kind: 'dependents' })] : [];
   return Object.fromEntries(
-    Object.entries(translation.named).map(([name, inputs]) => [name, translateInputs(translation, inputs)]),
+    Object.entries(named).map(([name, inputs]) => [
+      name,
+      [...translateInputs(translation, inputs), ...ridingAlong],
+    ]),
   );
+}
+
+/** A target's inputs as Nx finally has them, with the project's own named inputs spelt out. */
+export function finalInputs(
+  nxJson: NxJsonConfiguration,
+  project: ProjectConfiguration,
+  { inputs = NX_DEFAULT_INPUTS }: TargetConfiguration,
+): Input[] {
+  return expandInputs(inputs, { ...DEFAULT_NAMED_INPUTS, ...nxJson.namedInputs, ...project.namedInputs });
+}
+
+export function isFingerprint(input: Input): input is { env: string } {
+  return typeof input === 'object' && 'env' in input && input.env.startsWith(VARIABLE_PREFIX);
 }

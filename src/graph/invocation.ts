@@ -23,6 +23,10 @@ export function flagValue(words: readonly string[], ...names: string[]): string 
   return value;
 }
 
+export function isAffectedByDiff(words: readonly string[]): boolean {
+  return /^affected(:|$)/.test(words[0] ?? '') && flagValue(words, 'files', 'all', 'stdin') === undefined;
+}
+
 /** How many tasks at a time a run asks for, by Nx's rules. */
 export function parallelOf(words: readonly string[], env: NodeJS.ProcessEnv, configured = 3): number {
   const flag = flagValue(words, 'parallel');

@@ -24,7 +24,7 @@ export interface TargetMark {
   /** For both steps of a target with cached outputs. */
   outputs?: {
     role: 'store' | 'restore';
-    cachedStep: string;
+    otherStep: string;
     folder: string;
     globs: string[];
     undeclared: string[];

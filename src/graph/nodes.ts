@@ -1,4 +1,5 @@
 import type { NxJsonConfiguration, ProjectConfiguration } from '@nx/devkit';
+import { graphOf } from '../area/graph.js';
 import type { Area, Project } from '../area/model.js';
 import { tagsOf } from '../area/select.js';
 import { standInOf } from '../cache/layout.js';
@@ -15,6 +16,7 @@ import {
   Variables,
 } from './inputs.js';
 import type { ProjectMark } from './metadata.js';
+import { isReadByNx, nativeTargets } from './native-targets.js';
 import { EXECUTORS, type PluginOptions } from './options.js';
 import { bridgeTarget } from './script-targets.js';
 import type { Target } from './target-defaults.js';
@@ -63,6 +65,7 @@ function ownTargets({ project }: Translation, options: Required<PluginOptions>):
     },
     [options.execTargetName]: {
       executor: EXECUTORS.exec,
+      inputs: ['default', '^default'],
       ...describe("Run a command in the project's real folder"),
     },
   };
@@ -86,9 +89,11 @@ export function planNodes({ root, area, nxJson, options, standInStateOf }: Graph
     const { name = project.name, namedInputs, implicitDependencies, projectType } = nxKeyOf(project);
     const named = { ...DEFAULT_NAMED_INPUTS, ...nxJson.namedInputs, ...namedInputs };
     const context = { root, area, project, unseen: standIn !== false, named, variables, hasTarget };
-    const scripts = [...(declared.get(project) ?? [])].flatMap(([target, config]) =>
-      bridgeTarget(context, target, config),
-    );
+    const scripts = isReadByNx(context)
+      ? nativeTargets(context)
+      : [...(declared.get(project) ?? [])].flatMap(([target, config]) =>
+          bridgeTarget(context, target, config),
+        );
     const own = ownTargets(context, options);
     const mark: ProjectMark = {
       package: project.name,
@@ -102,7 +107,12 @@ export function planNodes({ root, area, nxJson, options, standInStateOf }: Graph
       tags: tagsOf(project),
       ...(implicitDependencies && { implicitDependencies }),
       ...(projectType && { projectType }),
-      namedInputs: translateNamedInputs(context),
+      namedInputs: translateNamedInputs(
+        context,
+        graphOf(area)
+          .dependentsOf(project)
+          .some((other) => !standInStateOf(other)),
+      ),
       targets: { ...Object.fromEntries(scripts), ...own },
       metadata: { lank: mark, targetGroups: { lank: Object.keys(own) } },
     };

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Project } from '../area/model.js';
-import { storeOf, VARIABLE_PREFIX } from '../cache/layout.js';
+import { storeOf } from '../cache/layout.js';
 import { isStrings, recordOf } from '../platform/json.js';
 import { runScriptWords } from '../platform/package-manager.js';
 import { isWithin, relativePath } from '../platform/paths.js';
@@ -8,7 +8,7 @@ import { quoteWord } from '../platform/shell-words.js';
 import { packageManagerOf } from '../run/job.js';
 import { splitOutputs } from './declared.js';
 import { withoutCycles } from './depends-on.js';
-import { type Input, translateInputs, type Translation } from './inputs.js';
+import { type Input, isFingerprint, NX_DEFAULT_INPUTS, translateInputs, type Translation } from './inputs.js';
 import type { TargetMark } from './metadata.js';
 import { EXECUTORS } from './options.js';
 import type { Target } from './target-defaults.js';
@@ -97,7 +97,7 @@ export function bridgeTarget(context: TargetContext, name: string, declared: Tar
   const source = converted ?? (unseen ? withOptionsAtRealPaths(declared, context) : declared);
 
   const ownPackages: Input[] = unseen && !isWithin(root, project.dir) ? [{ externalDependencies: [] }] : [];
-  const inputs = translateInputs(context, [...(source.inputs ?? ['default', '^default']), ...ownPackages]);
+  const inputs = translateInputs(context, [...(source.inputs ?? NX_DEFAULT_INPUTS), ...ownPackages]);
   const target: Target = {
     ...source,
     inputs,
@@ -106,9 +106,7 @@ export function bridgeTarget(context: TargetContext, name: string, declared: Tar
   if (!mark) return [[name, target]];
   if (target.continuous && mark.command === undefined) return [[name, asContinuous(context, target)]];
 
-  const variables = inputs.flatMap((input) =>
-    typeof input === 'object' && 'env' in input && input.env.startsWith(VARIABLE_PREFIX) ? input.env : [],
-  );
+  const variables = inputs.filter(isFingerprint).map(({ env }) => env);
   const marked = (step: Target, more: TargetMark, description?: string): Target => ({
     ...step,
     metadata: { description, ...step.metadata, lank: { ...mark, variables, ...more } },
@@ -124,20 +122,27 @@ export function bridgeTarget(context: TargetContext, name: string, declared: Tar
   if (!target.cache || globs.length === 0)
     return [[name, marked({ ...target, outputs: others }, {}, description)]];
 
-  const outputs = { cachedStep: cachedStepOf(name), folder: storeOf(project, name), globs, undeclared };
+  const outputs = { folder: storeOf(project, name), globs, undeclared };
   // Both steps name the copy, so that a dependent's `dependentTasksOutputFiles` finds it from either.
   const stored = { ...target, outputs: [`{workspaceRoot}/${outputs.folder}`, ...others] };
   const named: Target = {
     ...stored,
     cache: false,
-    dependsOn: [{ target: outputs.cachedStep, params: 'forward' }],
+    dependsOn: [{ target: cachedStepOf(name), params: 'forward' }],
   };
   return [
     [
-      outputs.cachedStep,
-      marked(stored, { outputs: { ...outputs, role: 'store' } }, `The cached step of ${name}`),
+      cachedStepOf(name),
+      marked(
+        stored,
+        { outputs: { ...outputs, role: 'store', otherStep: name } },
+        `The cached step of ${name}`,
+      ),
     ],
-    [name, marked(named, { outputs: { ...outputs, role: 'restore' } }, description)],
+    [
+      name,
+      marked(named, { outputs: { ...outputs, role: 'restore', otherStep: cachedStepOf(name) } }, description),
+    ],
   ];
 }
 

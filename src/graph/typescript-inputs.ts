@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { closure, graphOf } from '../area/graph.js';
 import { isFile } from '../platform/files.js';
 import { recordOf } from '../platform/json.js';
+import { isWithin } from '../platform/paths.js';
 import { dependencyInputs, translateInputs, type Translation } from './inputs.js';
 import { pluginEntries } from './options.js';
 import type { Target } from './target-defaults.js';
@@ -28,10 +29,12 @@ export function typescriptTargets(
   nxJson: NxJsonConfiguration,
   translation: Translation,
 ): Record<string, Target> {
-  const { area, project, unseen } = translation;
+  const { root, area, project, unseen } = translation;
   const names = inferredNames(nxJson);
   const { dependenciesOf } = graphOf(area);
-  const usesOtherRepos = [...closure([project], dependenciesOf)].some(({ repo }) => repo !== project.repo);
+  const usesOtherRepos = [...closure([project], dependenciesOf)].some(
+    ({ repo }) => !isWithin(repo.dir, root),
+  );
   if (unseen || names.length === 0 || !usesOtherRepos || !isFile(join(project.dir, 'tsconfig.json')))
     return {};
   const inputs = ['...', ...translateInputs(translation, []), ...dependencyInputs(translation, ['**/*'])];

@@ -1,9 +1,11 @@
 import { join } from 'node:path';
+import type { Task } from '@nx/devkit';
 import { emptyStore, type OutputStore, restoreOutputs, storeOutputs } from '../../cache/outputs.js';
 import { SKIPPED } from '../../graph/inputs.js';
 import { targetMark } from '../../graph/metadata.js';
 import { digest } from '../../platform/digest.js';
 import { LankError } from '../../platform/errors.js';
+import { isStrings, recordOf } from '../../platform/json.js';
 import { quoteWord } from '../../platform/shell-words.js';
 import { type Job, scriptJob } from '../../run/job.js';
 import { projectExecutor, type ProjectTask } from '../batch.js';
@@ -15,15 +17,29 @@ export interface ScriptOptions {
 
 type ScriptTask = ProjectTask<ScriptOptions & { __unparsed__?: string[] }>;
 
-function jobOf({ area, project, id, target, options }: ScriptTask): Job {
+function taskInRun({ id, context }: ScriptTask, target: string): Task | undefined {
+  return Object.values(context.taskGraph?.tasks ?? {}).find(
+    (other) => other.target.project === id.project && other.target.target === target,
+  );
+}
+
+/** Nx forwards the command line's arguments to every cached step in the run, even where the step after it got none. */
+function argumentsOf(task: ScriptTask): string[] {
+  const { outputs } = targetMark(task.target);
+  const named = outputs?.role === 'store' ? taskInRun(task, outputs.otherStep) : undefined;
+  const args: unknown = named ? recordOf(named.overrides).__overrides_unparsed__ : task.options.__unparsed__;
+  return isStrings(args) ? args : [];
+}
+
+function jobOf(task: ScriptTask): Job {
+  const { area, project, id, target, options } = task;
   const { command, cwd = '.', env } = targetMark(target);
-  const args = options.__unparsed__ ?? [];
+  const args = argumentsOf(task);
   if (command !== undefined)
     return { project, run: [command, ...args.map(quoteWord)].join(' '), cwd: join(project.dir, cwd), env };
   // A `--script` on the command line is an argument like any other.
-  const { script = id.target } = args.some((arg) => /^--script(=|$)/.test(arg))
-    ? (target?.options as ScriptOptions)
-    : options;
+  const isOverridden = options.__unparsed__?.some((arg) => /^--script(=|$)/.test(arg));
+  const { script = id.target } = isOverridden ? (target?.options as ScriptOptions) : options;
   return scriptJob(area, project, script, args);
 }
 
@@ -44,8 +60,8 @@ function fingerprintsOf({ id, target }: ScriptTask): (string | undefined)[] {
 const justBuilt = new Set<string>();
 
 const { single, batch } = projectExecutor(async (task: ScriptTask) => {
-  const { project, id, target, options, context } = task;
-  const madeFrom = digest([fingerprintsOf(task), options.__unparsed__, id.configuration]);
+  const { project, id, target, context } = task;
+  const madeFrom = digest([fingerprintsOf(task), argumentsOf(task), id.configuration]);
   const { outputs } = targetMark(target);
   if (!outputs) return runTaskJob(task, jobOf(task));
 
@@ -60,9 +76,7 @@ const { single, batch } = projectExecutor(async (task: ScriptTask) => {
   }
 
   // Under `--excludeTaskDependencies` the cached step is not in the run, and the copy may be of any age.
-  const isCachedStepInRun = Object.values(context.taskGraph?.tasks ?? {}).some(
-    (other) => other.target.project === id.project && other.target.target === outputs.cachedStep,
-  );
+  const isCachedStepInRun = taskInRun(task, outputs.otherStep) !== undefined;
   return (
     justBuilt.has(store.folder) ||
     (isCachedStepInRun && (await restoreOutputs(store))) ||
