@@ -1,16 +1,30 @@
 import { randomUUID } from 'node:crypto';
-import { posix } from 'node:path';
+import { statSync } from 'node:fs';
+import { join, posix } from 'node:path';
 import { closure, graphOf } from '../area/graph.js';
 import type { Project } from '../area/model.js';
 import { linkedSiblings } from '../link/state.js';
 import { digest } from '../platform/digest.js';
+import { isFile } from '../platform/files.js';
 import { LOCKFILES } from '../platform/package-manager.js';
+import { relativePath } from '../platform/paths.js';
+import { blobId } from './file-ids.js';
+import { findOutputs } from './output-files.js';
 import { fromRepoRoot, isExclusion, patternMatcher } from './patterns.js';
-import { contentId, describeFiles, readSources, type Sources, type Workspace } from './sources.js';
+import {
+  contentId,
+  describeFiles,
+  outputMatcher,
+  readSources,
+  type Sources,
+  type Workspace,
+} from './sources.js';
 
 /** Something about a project that Nx cannot hash for itself. Globs are written from the project's folder. */
 export type Subject =
   | { kind: 'files'; globs: readonly string[] }
+  /** The same, whether or not git ignores them. */
+  | { kind: 'any-files'; globs: readonly string[] }
   /** The same globs, in each project that it depends on, directly or not. */
   | { kind: 'dependency-files'; globs: readonly string[] }
   /** Which siblings are linked and, with `repo`, its manifest, its lockfile and its repo's shared files. */
@@ -39,6 +53,20 @@ function matching(project: Project, sources: Sources | undefined, globs: readonl
   const matches = patternMatcher(globs.map((glob) => fromRepoRoot(project, glob)));
   const leavesProject = globs.some((glob) => !isExclusion(glob) && glob.startsWith('../'));
   return describeFiles((sources?.[leavesProject ? 'all' : 'own'] ?? []).filter(({ path }) => matches(path)));
+}
+
+function matchingOnDisk(workspace: Workspace, project: Project, globs: readonly string[]): unknown {
+  const { entries, isBehindSymlink } = findOutputs(project, globs);
+  const isOutput = outputMatcher(workspace, project.repo);
+  const files = [...entries]
+    .filter(([path, stats]) => !stats.isDirectory() && !isOutput(path))
+    .map(([path]) => join(project.repo.dir, path));
+  // A `.env` is often a symlink to a shared file, whose content is what counts.
+  const ids = files.map((path) => [
+    relativePath(project.dir, path),
+    isFile(path) ? blobId(path, statSync(path).size) : neverRepeated(),
+  ]);
+  return isBehindSymlink ? neverRepeated() : ids;
 }
 
 /** Takes the fingerprints. `describe` lists, line by line, all that could have gone into those of a project. */
@@ -94,6 +122,8 @@ export async function takeFingerprints(
     switch (subject.kind) {
       case 'files':
         return digest(matching(project, sources.get(project), subject.globs));
+      case 'any-files':
+        return digest(matchingOnDisk(workspace, project, subject.globs));
       case 'dependency-files':
         return digest(
           below(project).map((other) => [

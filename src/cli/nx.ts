@@ -7,8 +7,11 @@ import { LankError } from '../platform/errors.js';
 import { parseJsonObject } from '../platform/json.js';
 import { displayPath } from '../platform/paths.js';
 import { type OutputSink, runProcess } from '../platform/process.js';
+import { quoteWord } from '../platform/shell-words.js';
 import { Stopper } from '../platform/stopper.js';
+import { print } from '../platform/terminal.js';
 import { readText } from '../platform/text.js';
+import type { OrderOptions } from './running.js';
 
 function nxProgram(root: string): string {
   const require = createRequire(join(root, 'nx.json'));
@@ -32,6 +35,29 @@ export function runNx(
   const stopper = new Stopper();
   const command = { run: [process.execPath, nxProgram(root), ...args], cwd: root, env: process.env };
   return stopper.catchingSignals(() => runProcess(command, output, stopper));
+}
+
+/** Hands targets to `nx run-many`, with lank's flags for order and output as Nx spells them. */
+export async function runMany(
+  root: string,
+  options: OrderOptions & { dryRun?: boolean },
+  targets: readonly string[],
+  projects: readonly string[],
+  rest: readonly string[],
+): Promise<number> {
+  const parallel = options.series ? 1 : options.unbuffered ? projects.length : options.concurrency;
+  const style = options.prefix === false ? 'stream-without-prefixes' : 'stream';
+  const args = [
+    'run-many',
+    `--targets=${targets.join(',')}`,
+    `--projects=${projects.join(',')}`,
+    ...(parallel === undefined ? [] : [`--parallel=${parallel}`]),
+    ...(options.stream || options.unbuffered ? [`--output-style=${style}`] : []),
+    ...rest,
+  ];
+  if (!options.dryRun) return runNx(root, args);
+  await print('stdout', `nx ${args.map(quoteWord).join(' ')}\n`);
+  return 0;
 }
 
 /** Nx's whole graph, which may hold projects and edges that the area does not. */

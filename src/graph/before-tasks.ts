@@ -45,7 +45,7 @@ export async function prepareRun(
   const area = await findArea(root);
   if (!area) return {};
   const { nxJsonConfiguration: nxJson, argv } = context;
-  const workspace = { root, area, outputsOf: declaredOutputs(nxJson) };
+  const workspace = { root, area, outputsOf: declaredOutputs(root, area, nxJson) };
   const words = nxWords(argv);
   const inRun = targetsInRun(words, projects);
   refuseStaleGraph(root, area, projects);

@@ -57,7 +57,7 @@ export function refuseStaleHits(
         if (own)
           refuse(
             `${where}, and its input "${own.pattern}" cannot be followed there.`,
-            'Use a named input whose files git sees, inside the repo',
+            'Use a named input whose files lie inside the repo',
           );
         if (output)
           refuse(

@@ -1,12 +1,15 @@
 import { posix } from 'node:path';
 import type { NxJsonConfiguration, ProjectConfiguration } from '@nx/devkit';
-import type { Project } from '../area/model.js';
-import { standInOf } from '../cache/layout.js';
+import type { Area, Project } from '../area/model.js';
 import { fromRepoRoot } from '../cache/patterns.js';
 import type { OutputsOf } from '../cache/sources.js';
 import { isStrings, recordOf } from '../platform/json.js';
+import { relativePath } from '../platform/paths.js';
+import { ownTarget } from './metadata.js';
 import { EXECUTORS } from './options.js';
 import { defaultsFor, mergeTargets, type Target } from './target-defaults.js';
+import { taskTargets } from './task-targets.js';
+import { turboTargets } from './turbo-targets.js';
 
 const LIFECYCLE =
   /^((pre|post)?(install|uninstall|prepare|publish|version|dependencies)|(pre|post)pack|prepublishOnly)$/;
@@ -28,23 +31,59 @@ export function scriptNames(project: Project): string[] {
   return Object.keys(scripts).filter((name) => !LIFECYCLE.test(name) && !isHook(name));
 }
 
-/** A project's targets as any Nx project would have them: its scripts, under `targetDefaults`, under its `nx` key. */
-export function declaredTargets(
-  nxJson: NxJsonConfiguration,
+/** A project's scripts as targets: under `targetDefaults`, then its repo's turbo.json, then its own `nx` key. */
+function scriptTargets(
+  area: Area,
   project: Project,
-  root: string,
+  defaultsOf: (name: string) => Target,
 ): Map<string, Target> {
   const own = recordOf(nxKeyOf(project).targets) as Record<string, Target | undefined>;
+  const turbo = turboTargets(area, project);
   const scripts = scriptNames(project);
+  // Turborepo passes through a package that lacks a script, to what that task waits for.
+  const passages = [...turbo].filter(([, { dependsOn = [] }]) => dependsOn.length > 0).map(([name]) => name);
   return new Map(
-    [...new Set([...scripts, ...Object.keys(own)])].map((name) => {
+    [...new Set([...scripts, ...Object.keys(own), ...passages])].map((name) => {
       const target = recordOf(own[name]) as Target;
-      const isScript =
-        scripts.includes(name) && target.executor === undefined && target.command === undefined;
-      const base = isScript ? { executor: EXECUTORS.script, options: { script: name } } : {};
-      return [name, mergeTargets(mergeTargets(defaultsFor(nxJson, project, root, name), base), target)];
+      const script = { executor: EXECUTORS.script, options: { script: name } };
+      const passage = passages.includes(name)
+        ? { ...ownTarget({ nothing: true }), cache: false, continuous: false, outputs: [] }
+        : {};
+      const runs =
+        target.executor !== undefined || target.command !== undefined
+          ? {}
+          : scripts.includes(name)
+            ? script
+            : passage;
+      return [name, [turbo.get(name) ?? {}, runs, target].reduce(mergeTargets, defaultsOf(name))];
     }),
   );
+}
+
+/** Each project's targets as any Nx project would have them, before they are bridged to its real folder. */
+export function declaredTargets(
+  root: string,
+  area: Area,
+  nxJson: NxJsonConfiguration,
+): (project: Project) => ReadonlyMap<string, Target> {
+  const defaultsOf = (project: Project, name: string) =>
+    defaultsFor(nxJson, project, relativePath(root, project.dir), name);
+  const scriptsOf = oncePerProject((project) =>
+    scriptTargets(area, project, (name) => defaultsOf(project, name)),
+  );
+  return oncePerProject(
+    (project) =>
+      new Map([...scriptsOf(project), ...taskTargets({ root, area, scriptsOf, defaultsOf }, project)]),
+  );
+}
+
+function oncePerProject<T>(make: (project: Project) => T): (project: Project) => T {
+  const made = new Map<Project, T>();
+  return (project) => {
+    const value = made.get(project) ?? make(project);
+    made.set(project, value);
+    return value;
+  };
 }
 
 /** A `{projectRoot}/…` path as a glob from the project's folder. Undefined where it is none, or leaves the repo. */
@@ -75,9 +114,7 @@ export function splitOutputs(
   return split;
 }
 
-export function declaredOutputs(nxJson: NxJsonConfiguration): OutputsOf {
-  return (project) =>
-    [...declaredTargets(nxJson, project, standInOf(project)).values()].map(
-      (target) => splitOutputs(project, target).globs,
-    );
+export function declaredOutputs(root: string, area: Area, nxJson: NxJsonConfiguration): OutputsOf {
+  const targetsOf = declaredTargets(root, area, nxJson);
+  return (project) => [...targetsOf(project).values()].map((target) => splitOutputs(project, target).globs);
 }

@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import type { NxJsonConfiguration, ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
 import { closure, graphOf } from '../area/graph.js';
 import type { Area, Project } from '../area/model.js';
@@ -5,7 +6,7 @@ import type { Fingerprint, Subject } from '../cache/fingerprints.js';
 import { pinOf, VARIABLE_PREFIX } from '../cache/layout.js';
 import { isExclusion } from '../cache/patterns.js';
 import { digest } from '../platform/digest.js';
-import { isWithin } from '../platform/paths.js';
+import { isWithin, relativePath } from '../platform/paths.js';
 import { projectGlob } from './declared.js';
 
 export type Input = NonNullable<TargetConfiguration['inputs']>[number];
@@ -110,35 +111,45 @@ export function dependencyInputs(
 export function translateInputs(translation: Translation, inputs: readonly Input[]): Input[] {
   const { root, project, unseen, named, variables } = translation;
   const kept: Input[] = [];
-  const own: string[] = [];
-  const ofDependencies: string[] = [];
+  const globs = { own: [] as string[], ignoredToo: [] as string[], ofDependencies: [] as string[] };
   for (const input of unseen ? expandInputs(inputs, named) : inputs) {
     const fileset = projectFileset(input);
-    const glob = fileset && !fileset.ignoredToo ? projectGlob(project, fileset.pattern) : undefined;
-    if (fileset?.ofDependencies) {
-      kept.push(input);
-      ofDependencies.push(glob ?? '**/*');
-    } else if (unseen && fileset) {
-      if (glob === undefined) kept.push(input, variables.input(project, { kind: 'unknown' }));
-      else own.push(glob);
-    } else if (
-      unseen &&
-      typeof input === 'object' &&
-      'externalDependencies' in input &&
-      !isWithin(root, project.dir)
-    ) {
-      // Those are the workspace's packages. The project's own are in its lockfile.
-      kept.push({ externalDependencies: [] });
+    const glob = fileset && projectGlob(project, fileset.pattern);
+    if (!fileset) {
+      // The workspace's packages are none of a sibling's. Its own are in its lockfile.
+      const isForeign =
+        typeof input === 'object' && 'externalDependencies' in input && !isWithin(root, project.dir);
+      kept.push(isForeign ? { externalDependencies: [] } : input);
+    } else if (fileset.ofDependencies) {
+      kept.push(input, ...(fileset.ignoredToo ? [variables.input(project, { kind: 'unknown' })] : []));
+      globs.ofDependencies.push(glob ?? '**/*');
+    } else if (glob === undefined) {
+      kept.push(input, ...(unseen ? [variables.input(project, { kind: 'unknown' })] : []));
     } else {
-      kept.push(input);
+      // Nx takes no `..` in a file set.
+      if (!unseen)
+        kept.push(
+          /^!?\.\./.test(glob)
+            ? glob.replace(
+                /^(!?)(.*)/s,
+                (_, not: string, path: string) =>
+                  `${not}{workspaceRoot}/${posix.join(relativePath(root, project.dir), path)}`,
+              )
+            : input,
+        );
+      if (unseen && (!fileset.ignoredToo || isExclusion(glob))) globs.own.push(glob);
+      if (fileset.ignoredToo || isExclusion(glob)) globs.ignoredToo.push(glob);
     }
   }
+  const includes = (list: string[]) => !list.every(isExclusion);
+  const hasOwn = includes(globs.own) || (globs.own.length > 0 && !includes(globs.ignoredToo));
   return [
     ...kept,
-    ...(own.length > 0 ? [variables.input(project, { kind: 'files', globs: own })] : []),
-    ...(ofDependencies.some((glob) => !isExclusion(glob))
-      ? dependencyInputs(translation, ofDependencies)
+    ...(hasOwn ? [variables.input(project, { kind: 'files', globs: globs.own })] : []),
+    ...(includes(globs.ignoredToo)
+      ? [variables.input(project, { kind: 'any-files', globs: globs.ignoredToo })]
       : []),
+    ...(includes(globs.ofDependencies) ? dependencyInputs(translation, globs.ofDependencies) : []),
     ...surroundingInputs(translation),
   ];
 }

@@ -1,4 +1,5 @@
 import type { ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
+import { EXECUTORS } from './options.js';
 
 /** What the plugin leaves on a project, under `metadata.lank`. */
 export interface ProjectMark {
@@ -16,6 +17,10 @@ export interface ProjectMark {
 export interface TargetMark {
   /** A shell line to run in place of a script. */
   command?: string;
+  /** A function of a lankfile to run instead. The file's path is from the workspace. */
+  function?: { file: string; task: string; index: number };
+  /** The target only stands for those that it depends on. */
+  nothing?: true;
   /** From the project's real folder. */
   cwd?: string;
   env?: Record<string, string>;
@@ -33,6 +38,11 @@ export interface TargetMark {
 
 export function projectMark(project: ProjectConfiguration | undefined): ProjectMark | undefined {
   return project?.metadata?.lank as ProjectMark | undefined;
+}
+
+/** A target of the script executor that runs something other than a script. */
+export function ownTarget(mark: TargetMark): TargetConfiguration<Record<string, unknown>> {
+  return { executor: EXECUTORS.script, metadata: { lank: mark } };
 }
 
 export function targetMark(target: TargetConfiguration | undefined): TargetMark {

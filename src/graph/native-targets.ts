@@ -1,10 +1,11 @@
 // For a project whose targets Nx makes itself. They stay Nx's, and gain the inputs that follow links and pins.
 import { join } from 'node:path';
+import type { Project } from '../area/model.js';
 import { isExclusion } from '../cache/patterns.js';
 import { isFile } from '../platform/files.js';
 import { globMatcher } from '../platform/globs.js';
 import { parseJsonObject, recordOf } from '../platform/json.js';
-import { relativePath } from '../platform/paths.js';
+import { isWithin, relativePath } from '../platform/paths.js';
 import { readText } from '../platform/text.js';
 import { nxKeyOf, scriptNames } from './declared.js';
 import { NX_DEFAULT_INPUTS, translateInputs, type Translation } from './inputs.js';
@@ -27,19 +28,28 @@ export function isReadByNx({ root, area, project, unseen }: Translation): boolea
   );
 }
 
-function projectJsonTargets(dir: string): string[] {
+function projectJsonOf({ dir }: Project): Record<string, unknown> {
   try {
-    return Object.keys(recordOf(parseJsonObject(readText(join(dir, 'project.json'))).targets));
+    return parseJsonObject(readText(join(dir, 'project.json')));
   } catch {
-    return []; // There is none, or Nx will report what is wrong with it.
+    return {}; // There is none, or Nx will report what is wrong with it.
   }
+}
+
+/** The name by which Nx knows a project, without asking Nx. */
+export function nxNameOf(root: string, project: Project): string {
+  const { name } = isWithin(root, project.dir) ? projectJsonOf(project) : {};
+  return typeof name === 'string' ? name : (nxKeyOf(project).name ?? project.name);
 }
 
 /** What Nx merges its own targets over. The inputs last only where nobody else names any. */
 export function nativeTargets(translation: Translation): [string, Target][] {
   const { project } = translation;
   const inputs = translateInputs(translation, NX_DEFAULT_INPUTS);
-  const declared = [...Object.keys(recordOf(nxKeyOf(project).targets)), ...projectJsonTargets(project.dir)];
+  const declared = [
+    ...Object.keys(recordOf(nxKeyOf(project).targets)),
+    ...Object.keys(recordOf(projectJsonOf(project).targets)),
+  ];
   return [
     ...scriptNames(project).map((script): [string, Target] => [
       script,

@@ -5,6 +5,9 @@ import { tagsOf } from '../area/select.js';
 import { standInOf } from '../cache/layout.js';
 import { digest } from '../platform/digest.js';
 import { relativePath } from '../platform/paths.js';
+import { readText } from '../platform/text.js';
+import { lankfileIn } from '../tasks/lankfile.js';
+import { turboFileIn } from '../tasks/turbo.js';
 import { declaredTargets, nxKeyOf } from './declared.js';
 import {
   DEFAULT_NAMED_INPUTS,
@@ -34,8 +37,16 @@ export interface GraphInput {
 export const linkStateVariable = (project: Project) => variableFor(project, { kind: 'link-state' });
 
 /** Identifies all that the graph takes from an area. */
-export function areaId(root: string, { projects, edges }: Area): string {
+export function areaId(root: string, { projects, repos, edges }: Area): string {
+  const taskFiles = [
+    ...[root, ...repos.map(({ dir }) => dir)].map(lankfileIn),
+    ...repos
+      .filter(({ dir }) => turboFileIn(dir))
+      .flatMap((repo) => [repo, ...projects.filter((project) => project.repo === repo)])
+      .map(({ dir }) => turboFileIn(dir)),
+  ];
   return digest([
+    taskFiles.map((path) => path && readText(path).text),
     projects.map((project) => [
       project.name,
       relativePath(root, project.dir),
@@ -77,10 +88,8 @@ export function planNodes({ root, area, nxJson, options, standInStateOf }: Graph
   const id = areaId(root, area);
   const rootOf = (project: Project) =>
     standInStateOf(project) ? standInOf(project) : relativePath(root, project.dir);
-  const declared = new Map(
-    area.projects.map((project) => [project, declaredTargets(nxJson, project, rootOf(project))]),
-  );
-  const hasTarget = (project: Project, target: string) => declared.get(project)?.has(target) ?? false;
+  const targetsOf = declaredTargets(root, area, nxJson);
+  const hasTarget = (project: Project, target: string) => targetsOf(project).has(target);
 
   const nodes: Record<string, ProjectConfiguration> = {};
   const patches: Record<string, { targets: Record<string, Target> }> = {};
@@ -89,11 +98,12 @@ export function planNodes({ root, area, nxJson, options, standInStateOf }: Graph
     const { name = project.name, namedInputs, implicitDependencies, projectType } = nxKeyOf(project);
     const named = { ...DEFAULT_NAMED_INPUTS, ...nxJson.namedInputs, ...namedInputs };
     const context = { root, area, project, unseen: standIn !== false, named, variables, hasTarget };
-    const scripts = isReadByNx(context)
-      ? nativeTargets(context)
-      : [...(declared.get(project) ?? [])].flatMap(([target, config]) =>
-          bridgeTarget(context, target, config),
-        );
+    const native = new Map(isReadByNx(context) ? nativeTargets(context) : []);
+    const bridged = [...targetsOf(project)].filter(([target]) => !native.has(target));
+    const scripts = [
+      ...native,
+      ...bridged.flatMap(([target, config]) => bridgeTarget(context, target, config)),
+    ];
     const own = ownTargets(context, options);
     const mark: ProjectMark = {
       package: project.name,

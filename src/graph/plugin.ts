@@ -5,6 +5,7 @@ import { cycleWarnings, graphOf } from '../area/graph.js';
 import type { Area } from '../area/model.js';
 import { findArea } from '../area/load.js';
 import { describeError, errorMessage } from '../platform/errors.js';
+import { taskWarnings } from '../tasks/warnings.js';
 import { prepareRun } from './before-tasks.js';
 import { graphDependencies, planDependencies } from './dependencies.js';
 import { areaId, planNodes } from './nodes.js';
@@ -37,6 +38,8 @@ export const createNodes: CreateNodes<PluginOptions> = [
       // A partial checkout leaves the workspace usable.
       if (area.missing.length > 0) warn(describeError(missingRepoError(area.missing)));
       [...area.warnings, ...cycleWarnings(area)].forEach(warn);
+
+      taskWarnings(root, area).forEach(warn);
 
       const { nodes, patches } = planNodes(input);
       const order = pluginEntries(context.nxJsonConfiguration).map(({ plugin }) => plugin);

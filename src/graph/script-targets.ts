@@ -9,7 +9,7 @@ import { packageManagerOf } from '../run/job.js';
 import { splitOutputs } from './declared.js';
 import { withoutCycles } from './depends-on.js';
 import { type Input, isFingerprint, NX_DEFAULT_INPUTS, translateInputs, type Translation } from './inputs.js';
-import type { TargetMark } from './metadata.js';
+import { type TargetMark, targetMark } from './metadata.js';
 import { EXECUTORS } from './options.js';
 import type { Target } from './target-defaults.js';
 
@@ -52,7 +52,10 @@ function asScriptTarget(
   const { root, project } = context;
   const { executor = 'nx:run-commands', command: shorthand, options = {}, ...rest } = target;
   if ([EXECUTORS.script, 'nx:run-script'].includes(executor) && shorthand === undefined) {
-    return [{ ...rest, executor: EXECUTORS.script, options: { script: name, ...options } }, {}];
+    return [
+      { ...rest, executor: EXECUTORS.script, options: { script: name, ...options } },
+      targetMark(target),
+    ];
   }
   const {
     command = shorthand,
@@ -104,19 +107,24 @@ export function bridgeTarget(context: TargetContext, name: string, declared: Tar
     ...(source.dependsOn && { dependsOn: withoutCycles(area, project, source.dependsOn, hasTarget) }),
   };
   if (!mark) return [[name, target]];
-  if (target.continuous && mark.command === undefined) return [[name, asContinuous(context, target)]];
+  const runsScript = mark.command === undefined && !mark.function && !mark.nothing;
+  if (target.continuous && runsScript) return [[name, asContinuous(context, target)]];
 
   const variables = inputs.filter(isFingerprint).map(({ env }) => env);
   const marked = (step: Target, more: TargetMark, description?: string): Target => ({
     ...step,
     metadata: { description, ...step.metadata, lank: { ...mark, variables, ...more } },
   });
-  const description = mark.command ?? project.manifest.scripts?.[String(target.options?.script)];
-  if (!unseen) return [[name, marked(target, {}, description)]];
+  const description = runsScript ? project.manifest.scripts?.[String(target.options?.script)] : mark.command;
+  // Nx restores a batch's hits before any of it runs, which is too early for a `build` that comes after a `clean`.
+  const followsOwnTask = target.dependsOn?.some((entry) =>
+    typeof entry === 'string' ? !entry.startsWith('^') : !entry.dependencies,
+  );
+  if (!unseen && !(target.cache && followsOwnTask)) return [[name, marked(target, {}, description)]];
 
   const { globs: declaredGlobs, others } = splitOutputs(project, target);
   const { globs, undeclared } =
-    name === 'build' && !isStrings(target.outputs)
+    (name === 'build' || target.options?.script === 'build') && !isStrings(target.outputs)
       ? DEFAULT_OUTPUTS
       : { globs: declaredGlobs, undeclared: [] };
   if (!target.cache || globs.length === 0)

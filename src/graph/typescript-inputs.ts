@@ -35,8 +35,11 @@ export function typescriptTargets(
   const usesOtherRepos = [...closure([project], dependenciesOf)].some(
     ({ repo }) => !isWithin(repo.dir, root),
   );
-  if (unseen || names.length === 0 || !usesOtherRepos || !isFile(join(project.dir, 'tsconfig.json')))
-    return {};
-  const inputs = ['...', ...translateInputs(translation, []), ...dependencyInputs(translation, ['**/*'])];
+  if (unseen || names.length === 0 || !isFile(join(project.dir, 'tsconfig.json'))) return {};
+  const inputs = [
+    '...',
+    ...translateInputs(translation, []),
+    ...(usesOtherRepos ? dependencyInputs(translation, ['**/*']) : []),
+  ];
   return { [`{${names.join(',')}}`]: { inputs } };
 }

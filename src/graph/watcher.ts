@@ -13,7 +13,7 @@ import { isAlive, requestRefresh } from './refresh.js';
 const [root = '', daemon = '', firstId = ''] = process.argv.slice(2);
 const watchers = new Map<string, FSWatcher>();
 const CONFIG_FILE =
-  /^(package\.json|pnpm-workspace\.yaml|(lerna|asini|micromanager)\.json|\.lankrc.*|\.spodr.*)$/;
+  /^(package\.json|pnpm-workspace\.yaml|(lerna|asini|micromanager)\.json|lankfile\..*|turbo\.jsonc?|\.lankrc.*|\.spodr.*)$/;
 let lastId = firstId;
 let lastArea: Area | undefined;
 let timer: NodeJS.Timeout | undefined;

@@ -18,7 +18,8 @@ function readNxJson(path: string): NxJsonConfiguration {
 }
 
 export function workspaceAt(root: string, area: Area): Workspace {
-  return { root: realpathSync(root), area, outputsOf: declaredOutputs(readNxJson(join(root, 'nx.json'))) };
+  const real = realpathSync(root);
+  return { root: real, area, outputsOf: declaredOutputs(real, area, readNxJson(join(real, 'nx.json'))) };
 }
 
 /** The Nx workspace in which an area's plugin is registered: the nearest to `cwd`, or else any in the area. */

@@ -20,11 +20,16 @@ export async function evaluateConfig(file: TextFile): Promise<unknown> {
     );
     return isRecord(exported) && 'default' in exported ? await exported.default : exported;
   } catch (error) {
-    const trace = error instanceof Error ? `${error.message}\n${error.stack ?? ''}` : '';
-    const line = /^:(\d+)/.exec(trace.split(file.path)[1] ?? '')?.[1];
-    const [cause = ''] = errorMessage(error).split('\n');
-    throw syntaxError(file, cause.replace(/[.\s]+$/, ''), line === undefined ? undefined : Number(line));
+    throw evaluationError(file, error);
   }
+}
+
+/** The error for a file whose code threw or did not parse, with the line where the stack shows one. */
+export function evaluationError(file: TextFile, error: unknown): LankError {
+  const trace = error instanceof Error ? `${error.message}\n${error.stack ?? ''}` : '';
+  const line = /^:(\d+)/.exec(trace.split(file.path)[1] ?? '')?.[1];
+  const [cause = ''] = errorMessage(error).split('\n');
+  return syntaxError(file, cause.replace(/[.\s]+$/, ''), line === undefined ? undefined : Number(line));
 }
 
 function asCommonJs({ path, text }: TextFile): unknown {
@@ -42,7 +47,7 @@ async function asModule({ path, text }: TextFile): Promise<unknown> {
 }
 
 // Look-up climbs into shared folders such as /tmp, where anyone could leave code for us to run.
-function refuseForeignOwner(path: string): void {
+export function refuseForeignOwner(path: string): void {
   const user = process.getuid?.();
   const owner = statSync(path).uid;
   if (user === undefined || owner === user || (user === 0 && String(owner) === process.env.SUDO_UID)) return;

@@ -6,11 +6,10 @@ import { type Affected, findAffected, type NxGraph } from '../../graph/affected.
 import { findWorkspace } from '../../graph/workspace.js';
 import { usageError } from '../../platform/errors.js';
 import { checkoutOf } from '../../platform/git.js';
-import { quoteWord } from '../../platform/shell-words.js';
 import { print } from '../../platform/terminal.js';
-import { readNxGraph, runNx } from '../nx.js';
+import { readNxGraph, runMany } from '../nx.js';
 import { type OrderOptions, runScript } from '../running.js';
-import { openSession, printJson, type Session } from '../session.js';
+import { openSession, printJson } from '../session.js';
 import { alignColumns } from '../views/project-list.js';
 
 interface AffectedOptions extends OrderOptions {
@@ -20,24 +19,6 @@ interface AffectedOptions extends OrderOptions {
 }
 
 const NO_GRAPH: NxGraph = { nodes: {}, dependencies: {} };
-
-function nxArguments(
-  { options }: Session<AffectedOptions>,
-  found: readonly Affected[],
-  rest: readonly string[],
-): string[] {
-  const parallel = options.series ? 1 : options.unbuffered ? found.length : options.concurrency;
-  return [
-    'run-many',
-    `--targets=${options.target?.join(',') ?? ''}`,
-    `--projects=${found.map(({ name }) => name).join(',')}`,
-    ...(parallel === undefined ? [] : [`--parallel=${parallel}`]),
-    ...(options.stream || options.unbuffered
-      ? [`--output-style=${options.prefix === false ? 'stream-without-prefixes' : 'stream'}`]
-      : []),
-    ...rest,
-  ];
-}
 
 export async function affected(command: Command): Promise<number> {
   const session = await openSession<AffectedOptions>(command);
@@ -100,12 +81,14 @@ export async function affected(command: Command): Promise<number> {
   }
   if (options.why) log.info(lines.join('\n'));
 
-  if (workspace) {
-    const args = nxArguments(session, shown, command.args);
-    if (!options.dryRun) return runNx(workspace.root, args);
-    await print('stdout', `nx ${args.map(quoteWord).join(' ')}\n`);
-    return 0;
-  }
+  if (workspace)
+    return runMany(
+      workspace.root,
+      options,
+      targets,
+      shown.map(({ name }) => name),
+      command.args,
+    );
   let highest = 0;
   for (const target of targets) {
     highest = Math.max(

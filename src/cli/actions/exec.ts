@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { usageError } from '../../platform/errors.js';
 import { execJob } from '../../run/job.js';
-import { type OrderOptions, runAndShow, runScript } from '../running.js';
+import { type OrderOptions, runAndShow } from '../running.js';
 import { openSession } from '../session.js';
 
 export async function exec(command: Command): Promise<number> {
@@ -11,10 +11,4 @@ export async function exec(command: Command): Promise<number> {
   const session = await openSession<OrderOptions & { shell: boolean }>(command);
   const jobs = (await session.select()).map((project) => execJob(project, command.args, session.options));
   return runAndShow(session, jobs);
-}
-
-export async function run(command: Command): Promise<number> {
-  const [script = '', ...args] = command.args;
-  const session = await openSession<OrderOptions>(command);
-  return runScript(session, await session.select(), script, args);
 }

@@ -1,5 +1,7 @@
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import type { Task } from '@nx/devkit';
+import { tagsOf } from '../../area/select.js';
 import { emptyStore, type OutputStore, restoreOutputs, storeOutputs } from '../../cache/outputs.js';
 import { SKIPPED } from '../../graph/inputs.js';
 import { targetMark } from '../../graph/metadata.js';
@@ -32,9 +34,19 @@ function argumentsOf(task: ScriptTask): string[] {
 }
 
 function jobOf(task: ScriptTask): Job {
-  const { area, project, id, target, options } = task;
-  const { command, cwd = '.', env } = targetMark(target);
+  const { area, project, id, target, options, context } = task;
+  const { command, function: step, cwd = '.', env } = targetMark(target);
   const args = argumentsOf(task);
+  if (step) {
+    const runner = fileURLToPath(new URL('../../tasks/runner.js', import.meta.url));
+    const where = [
+      join(context.root, step.file),
+      step.task,
+      String(step.index),
+      JSON.stringify(tagsOf(project)),
+    ];
+    return { project, run: [process.execPath, runner, ...where, ...args] };
+  }
   if (command !== undefined)
     return { project, run: [command, ...args.map(quoteWord)].join(' '), cwd: join(project.dir, cwd), env };
   // A `--script` on the command line is an argument like any other.
@@ -62,7 +74,8 @@ const justBuilt = new Set<string>();
 const { single, batch } = projectExecutor(async (task: ScriptTask) => {
   const { project, id, target, context } = task;
   const madeFrom = digest([fingerprintsOf(task), argumentsOf(task), id.configuration]);
-  const { outputs } = targetMark(target);
+  const { outputs, nothing } = targetMark(target);
+  if (nothing) return true;
   if (!outputs) return runTaskJob(task, jobOf(task));
 
   const store: OutputStore = { ...outputs, project, folder: join(context.root, outputs.folder), madeFrom };
