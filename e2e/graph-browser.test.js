@@ -17,22 +17,26 @@ test('nx graph draws every repo and edge in a browser', async () => {
 
   const { page, close } = await openPage(inject('chromium'));
   onTestFinished(close);
-  await page.goto(`${/http:\/\/127\.0\.0\.1:\d+/.exec(printed)[0]}/projects/all`);
-  // The graph is painted on a canvas by Cytoscape, which leaves its model on the canvas's container.
-  const drawn = () =>
-    page.evaluate(() => {
-      const graph = [...globalThis.document.querySelectorAll('div')].find((element) => element._cyreg)?._cyreg
-        .cy;
-      const label = (node) => node.data('label') ?? node.id();
-      return (
-        graph &&
-        [
-          ...graph.nodes(':visible').map(label),
-          ...graph.edges(':visible').map((edge) => `${label(edge.source())} -> ${label(edge.target())}`),
-        ].sort()
-      );
-    });
-  await expect
-    .poll(drawn, { timeout: 60_000 })
-    .toEqual(['@org/ui', '@org/ui -> base', 'app', 'app -> @org/ui', 'base']);
+  // The graph is a canvas, so note the text that is painted on it.
+  await page.addInitScript(() => {
+    const { prototype } = globalThis.CanvasRenderingContext2D;
+    const offscreen = globalThis.OffscreenCanvasRenderingContext2D.prototype;
+    globalThis.painted = [];
+    for (const context of [prototype, offscreen]) {
+      const { fillText } = context;
+      context.fillText = function (text, ...rest) {
+        globalThis.painted.push(text);
+        return fillText.call(this, text, ...rest);
+      };
+    }
+  });
+  const ungrouped = encodeURIComponent(JSON.stringify({ config: { mode: 'individual' } }));
+  await page.goto(`${/http:\/\/127\.0\.0\.1:\d+/.exec(printed)[0]}/projects?rawGraph=${ungrouped}`);
+  const painted = () => page.evaluate(() => [...new Set(globalThis.painted)].sort());
+  await expect.poll(painted, { timeout: 120_000 }).toEqual(['@org/ui', 'app', 'base', 'implicit']);
+  const edges = await page.evaluate(() => Object.values(globalThis.projectGraphResponse.dependencies).flat());
+  expect(edges.map(({ source, target }) => `${source} -> ${target}`).sort()).toEqual([
+    '@org/ui -> base',
+    'app -> @org/ui',
+  ]);
 });

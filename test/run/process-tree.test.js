@@ -69,5 +69,5 @@ test('a daemon that a command starts on purpose neither ends nor holds lank up',
   const daemonise = `require('child_process').spawn('node', ['server.js'], { detached: true, stdio: 'inherit' }).unref()`;
   const { running, pid } = await started(area, ['exec', '-m', 'a', '--', 'node', '-e', daemonise]);
   expect([(await running).exitCode, isRunning(pid)]).toEqual([0, true]);
-  process.kill(Number(pid));
+  process.kill(Number(pid), 'SIGKILL');
 });

@@ -10,7 +10,9 @@ export function createSandbox(files = {}, make = (root) => new Sandbox(root)) {
   fs.mkdirSync(sandbox.root);
   onTestFinished(async () => {
     await sandbox.close?.();
-    fs.rmSync(parent, { recursive: true, force: true, maxRetries: 3 });
+    // A daemon that was told to stop may write its last line meanwhile.
+    const remove = () => fs.promises.rm(parent, { recursive: true, force: true });
+    await remove().catch(remove).catch(remove);
   });
   sandbox.write(files);
   return sandbox;

@@ -125,6 +125,7 @@ export class Sandbox {
       env: fullEnv,
       extendEnv: false,
       reject: false,
+      forceKillAfterDelay: false,
       all: true,
       stdin: 'ignore',
       ...options,
