@@ -101,7 +101,7 @@ test.each(['SIGINT', 'SIGKILL'])("%s to Nx ends a batch's whole process tree", a
   const server = `require('fs').writeFileSync('pid', String(process.pid)); console.log('listening'); setInterval(() => {}, 1000);`;
   const area = await createWorkspace('A', {
     app: {},
-    lib: { scripts: { start: `sh -c 'node server.js; true'` }, files: { 'server.js': server } },
+    lib: { scripts: { start: `sh -c 'node server.js && true'` }, files: { 'server.js': server } },
   });
   const running = area.tryNx('run lib:start');
   let printed = '';

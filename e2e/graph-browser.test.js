@@ -34,7 +34,8 @@ test('nx graph draws every repo and edge in a browser', async () => {
   await page.goto(`${/http:\/\/127\.0\.0\.1:\d+/.exec(printed)[0]}/projects?rawGraph=${ungrouped}`);
   const painted = () => page.evaluate(() => [...new Set(globalThis.painted)].sort());
   await expect.poll(painted, { timeout: 120_000 }).toEqual(['@org/ui', 'app', 'base', 'implicit']);
-  const edges = await page.evaluate(() => Object.values(globalThis.projectGraphResponse.dependencies).flat());
+  const served = await page.evaluate(async () => (await fetch('/project-graph.json')).json());
+  const edges = Object.values(served.dependencies).flat();
   expect(edges.map(({ source, target }) => `${source} -> ${target}`).sort()).toEqual([
     '@org/ui -> base',
     'app -> @org/ui',

@@ -5,7 +5,7 @@ import { isFile } from '../platform/files.js';
 import { isRecord, isStrings, parseJson } from '../platform/json.js';
 import { nearNames } from '../platform/near-names.js';
 import { displayPath } from '../platform/paths.js';
-import { placeOf, type TextFile } from '../platform/text.js';
+import { placeOf, refuseLegacyText, type TextFile } from '../platform/text.js';
 import { configError } from './manifest.js';
 import type { Listing } from './model.js';
 
@@ -33,6 +33,7 @@ export async function parseLankrc(file: TextFile): Promise<Lankrc> {
   const startsLikeJson = /^(\s|\/\/.*(?!.)|\/\*([^*]|\*(?!\/))*\*\/)*[[{]/.test(file.text);
   const isJson = extname(path) === '.json' || (extname(path) === '' && startsLikeJson);
   const raw = rawEntries(file, isJson ? parseJson(file) : await evaluateConfig(file));
+  refuseLegacyText(file, JSON.stringify(raw));
   const entries = raw.map((entry) => checkEntry(file, entry));
 
   const twice = entries.find(

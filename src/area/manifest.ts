@@ -3,7 +3,7 @@ import { LankError } from '../platform/errors.js';
 import { isFile } from '../platform/files.js';
 import { isRecord, parseJsonObject } from '../platform/json.js';
 import { displayPath } from '../platform/paths.js';
-import { placeOf, readText, type TextFile } from '../platform/text.js';
+import { placeOf, readText, refuseLegacyText, type TextFile } from '../platform/text.js';
 import { DEPENDENCY_SECTIONS, type Manifest } from './model.js';
 
 /** The error for a value that parses but makes no sense. */
@@ -26,6 +26,7 @@ export function readManifest(dir: string): Manifest | undefined {
   const file = readText(path);
   const manifest = parseJsonObject(file);
   const { name, version } = manifest;
+  refuseLegacyText(file, JSON.stringify([name, manifest.bin, manifest.workspaces]));
   if (name !== undefined && name !== '' && !(typeof name === 'string' && isPackageName(name))) {
     throw configError(
       file,

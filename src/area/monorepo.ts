@@ -4,7 +4,7 @@ import { isFile } from '../platform/files.js';
 import { findByGlob, globMatcher } from '../platform/globs.js';
 import { isRecord, parseJsonObject, recordOf } from '../platform/json.js';
 import { relativePath } from '../platform/paths.js';
-import { readText, type TextFile } from '../platform/text.js';
+import { readText, refuseLegacyText, type TextFile } from '../platform/text.js';
 import { parseYaml } from '../platform/yaml.js';
 import { configError } from './manifest.js';
 import type { Manifest, Monorepo } from './model.js';
@@ -47,6 +47,7 @@ function folderGlobs(list: unknown, key: string, file: () => TextFile): string[]
     // asini wraps each glob in an object, and matches the manifest instead of its folder.
     const glob = isRecord(item) ? item.glob : item;
     if (typeof glob !== 'string') throw invalid();
+    if (/[\x80-\xff]/.test(glob)) refuseLegacyText(file(), glob);
     const [, not = '', path = ''] = /^(!(?!\())?(.*)$/s.exec(glob.replaceAll('\\', '/')) ?? [];
     return not + posix.normalize(path.replace(/(^|\/)package\.json$/, '')).replace(/(.)\/$/, '$1');
   });

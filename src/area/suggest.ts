@@ -50,9 +50,11 @@ export function suggestRepos(root: string): Suggestion[] {
   // With no edge to go by, nothing speaks against any of them.
   const isRelated = (dir: string) => dir === root || related.size <= 1 || related.has(dir);
   // The package's name finds this repo whatever a clone of it is called.
-  return usable.map((dir) => ({
-    name: (dir === root ? peekPackageName(dir) : undefined) ?? relativePath(place, dir),
-    dir,
-    isRelated: isRelated(dir),
-  }));
+  return usable
+    .filter((dir) => dir !== root || own.length > 0)
+    .map((dir) => ({
+      name: (dir === root ? peekPackageName(dir) : undefined) ?? relativePath(place, dir),
+      dir,
+      isRelated: isRelated(dir),
+    }));
 }

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { LankError } from './errors.js';
 import { displayPath } from './paths.js';
@@ -5,11 +6,13 @@ import { displayPath } from './paths.js';
 export interface TextFile {
   path: string;
   text: string;
+  /** False for a legacy code page, in which only the ASCII characters can be trusted. */
+  isUnicode: boolean;
   /** Turns edited text back into bytes, in the file's own encoding and with its own byte-order mark. */
   encode: (text: string) => Buffer;
 }
 
-const BOM = '\uFEFF';
+const BOM = /^(\uFEFF|\xEF\xBB\xBF)/;
 
 function encodingOf(bytes: Buffer): 'utf8' | 'utf16le' | 'utf16be' {
   const [first, second] = bytes;
@@ -22,12 +25,14 @@ function encodingOf(bytes: Buffer): 'utf8' | 'utf16le' | 'utf16be' {
 export function decodeText(path: string, bytes: Buffer): TextFile {
   const encoding = bytes.length % 2 === 0 ? encodingOf(bytes) : 'utf8';
   const inOrder = (buffer: Buffer) => (encoding === 'utf16be' ? Buffer.from(buffer).swap16() : buffer);
-  const codec = encoding === 'utf8' ? 'utf8' : 'utf16le';
+  // Latin-1 is only a guess at a legacy code page, but one that gives every byte back when the file is edited.
+  const codec = encoding !== 'utf8' ? 'utf16le' : isUtf8(bytes) ? 'utf8' : 'latin1';
   const decoded = inOrder(bytes).toString(codec);
-  const mark = decoded.startsWith(BOM) ? BOM : '';
+  const mark = BOM.exec(decoded)?.[0] ?? '';
   return {
     path,
     text: decoded.slice(mark.length),
+    isUnicode: codec !== 'latin1',
     encode: (text) => inOrder(Buffer.from(mark + text, codec)),
   };
 }
@@ -45,6 +50,16 @@ export function placeOf({ path, text }: TextFile, word: string): string {
   const quoted = [`"${word}"`, `'${word}'`, `${word}:`].map((form) => text.indexOf(form));
   const offset = quoted.find((index) => index >= 0);
   return offset === undefined ? displayPath(path) : `${displayPath(path)}, line ${lineAt(text, offset)}`;
+}
+
+/** Refuses a value that matters and whose characters would be a guess. */
+export function refuseLegacyText(file: TextFile, value: string): void {
+  const [word] = /\w*[\x80-\xff]+/.exec(value) ?? [];
+  if (file.isUnicode || word === undefined) return;
+  throw new LankError('E_ENCODING', `${displayPath(file.path)} is neither UTF-8 nor UTF-16`, {
+    detail: `Line ${lineAt(file.text, file.text.indexOf(word))}: "${word}" has a character of an unknown code page.`,
+    hint: 'Save the file as UTF-8.',
+  });
 }
 
 /** The error for a file that does not parse. A merge conflict or an empty file is named as such. */

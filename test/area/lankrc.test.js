@@ -195,6 +195,10 @@ describe('bad input', () => {
       { '.lankrc.mjs': '\nexport default ["one" "two"];' },
       /\.lankrc\.mjs cannot be read \(E_SYNTAX\)\n {2}Line 2: /,
     ],
+    [
+      { '.lankrc.json': Buffer.from('[\n"café"]', 'latin1') },
+      /neither UTF-8 nor UTF-16 \(E_ENCODING\)\n {2}Line 2/,
+    ],
     [{ '.lankrc.json': '42' }, /is not a list of repos/],
     [{ '.lankrc.json': [{ name: 'one' }] }, /Entry 1, .* neither a name nor an object with "module"/],
     [{ '.lankrc.json': { one: { tags: 5 } } }, /line 2: "tags" of "one" must be/],

@@ -25,6 +25,7 @@ export interface JobsView {
   close: () => Promise<void>;
 }
 
+const LONGEST_SUMMARY = 15;
 const PREFIX_STYLES: Style[] = ['cyan', 'magenta', 'blue', 'yellow', 'green'];
 
 function statusLine(name: string, { result, status, milliseconds }: Ending): string {
@@ -109,13 +110,14 @@ export async function openJobsView(
       const rows = names.flatMap((name) => summary.get(name) ?? []);
       const passed = rows.filter(({ ending }) => ending.result === 'passed').length;
       if (isPipeClosed() && !rows.some(({ ending }) => ending.result === 'failed')) return;
-      if (passed === names.length) log.info(`Done in ${count(passed, 'project')}.`);
-      else
-        log.error(
-          [`\n${passed} of ${count(names.length, 'project')} passed:`, ...rows.map(({ line }) => line)].join(
-            '\n',
-          ),
-        );
+      if (passed === names.length) return log.info(`Done in ${count(passed, 'project')}.`);
+      // In a long list the failures would scroll out of sight.
+      const shown = rows.filter(
+        ({ ending }) => rows.length <= LONGEST_SUMMARY || ['failed', 'stopped'].includes(ending.result),
+      );
+      const skipped = rows.length - passed - shown.filter(({ ending }) => ending.result !== 'passed').length;
+      const head = `\n${passed} of ${count(names.length, 'project')} passed${skipped > 0 ? `, and ${skipped} did not start` : ''}:`;
+      log.error([head, ...shown.map(({ line }) => line)].join('\n'));
     },
   };
 }

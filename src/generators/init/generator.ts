@@ -1,11 +1,12 @@
 import { realpathSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { type GeneratorCallback, installPackagesTask, logger, type Tree } from '@nx/devkit';
 import { checkoutsIn } from '../../area/checkouts.js';
 import { missingRepoError } from '../../area/folders.js';
 import { LANKRC_FILES } from '../../area/lankrc.js';
 import { areaOf, findArea } from '../../area/load.js';
 import { lankrcSource } from '../../area/locate.js';
+import { peekPackageName } from '../../area/manifest.js';
 import type { Area } from '../../area/model.js';
 import { suggestRepos } from '../../area/suggest.js';
 import { PLUGIN } from '../../graph/options.js';
@@ -67,7 +68,13 @@ async function configure(tree: Tree, root: string, repos: string[] | undefined):
   if (existing && isConfigured && !repos) return existing;
 
   const names = repos ?? (await chooseRepos(root));
-  if (existing && checkoutsIn(root).length === 0 && names.length <= 1 && !repos) return existing;
+  if (
+    existing &&
+    checkoutsIn(root).length === 0 &&
+    names.every((name) => [basename(root), peekPackageName(root)].includes(name)) &&
+    !repos
+  )
+    return existing;
   const content = Buffer.from(`[${names.map((name) => JSON.stringify(name)).join(', ')}]\n`);
   const area = areaOf(await lankrcSource(decodeText(join(root, NEW_CONFIG), content)));
   if (area.missing.length > 0) throw missingRepoError(area.missing);
