@@ -38,9 +38,9 @@ export function printJson(value: unknown): Promise<void> {
 
 export async function openSession<Options = unknown>(
   command: Command,
-  { allowMissing = false } = {},
+  { allowMissing = false, load = loadArea } = {},
 ): Promise<Session<Options>> {
-  const found = await loadArea(process.cwd());
+  const found = await load(process.cwd());
   if (found.missing.length > 0 && !allowMissing) throw missingRepoError(found.missing);
   applySettings(command, found);
   const options = command.opts<Options & CommonOptions & Record<string, unknown>>();

@@ -7,7 +7,11 @@ import { Stopper } from '../../platform/stopper.js';
 import { print } from '../../platform/terminal.js';
 import { type CommonOptions, openSession, printJson } from '../session.js';
 
-async function carryOut(change: Change, { dryRun, json, quiet }: CommonOptions, idle: string): Promise<void> {
+export async function carryOut(
+  change: Change,
+  { dryRun, json, quiet }: CommonOptions,
+  idle: string,
+): Promise<void> {
   // It takes a moment at most, so Ctrl-C lets it finish.
   const plans = dryRun ? change.plans : await new Stopper().catchingSignals(change.apply);
   if (json) await printJson(planRows(plans));

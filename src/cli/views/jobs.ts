@@ -37,7 +37,7 @@ function statusLine(name: string, { result, status, milliseconds }: Ending): str
   }[result];
 }
 
-function saveLog(name: string, spool: Spool): string {
+export function saveLog(name: string, spool: Spool): string {
   const path = join(mkdtempSync(join(tmpdir(), 'lank-')), `${name.replace(/[^\w.@-]/g, '+')}.log`);
   appendFileSync(path, '');
   for (const [, chunk] of spool) appendFileSync(path, chunk);
