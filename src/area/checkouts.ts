@@ -5,7 +5,7 @@ import { isFile } from '../platform/files.js';
 import { isCheckout } from '../platform/git.js';
 import { parseJsonObject, recordOf } from '../platform/json.js';
 import { relativePath } from '../platform/paths.js';
-import { readText } from '../platform/text.js';
+import { placeOf, readText } from '../platform/text.js';
 import { subfolders } from './folders.js';
 import { configError } from './manifest.js';
 import type { Settings, Source } from './model.js';
@@ -45,5 +45,16 @@ export async function readCheckouts(root: string): Promise<Source> {
     const url = typeof switches.url === 'string' ? switches.url : undefined;
     listed.push({ name, dir: realpathSync(dir), tags: [], url, switches });
   }
-  return { root, file: undefined, settings, listed, missing: [], warnings: [] };
+  const missing = repositories.flatMap(({ name, url }) =>
+    typeof name === 'string' && typeof url === 'string' && !isCheckout(join(root, name))
+      ? {
+          name,
+          dir: join(root, name),
+          tags: [],
+          url,
+          listedAt: placeOf(readText(join(root, '.spodr.json')), name),
+        }
+      : [],
+  );
+  return { root, file: undefined, settings, listed, missing, warnings: [] };
 }

@@ -67,6 +67,8 @@ export async function locateSource(cwd: string): Promise<Source | undefined> {
   return (
     lernaSource(inRepo) ??
     firstOf(inRepo, monorepoSource) ??
-    (checkoutsIn(cwd).length > 0 ? readCheckouts(cwd) : lernaSource(above))
+    (checkoutsIn(cwd).length > 0 || isFile(join(cwd, '.spodr.json'))
+      ? readCheckouts(cwd)
+      : lernaSource(above))
   );
 }
