@@ -1,0 +1,112 @@
+import { LankError, usageError } from '../../platform/errors.js';
+
+/** A repository as a server lists it. */
+export interface HostedRepo {
+  /** Its name, behind any subgroups: `api` or `platform/api`. */
+  path: string;
+  sshUrl: string;
+  httpsUrl: string;
+  isArchived: boolean;
+  isFork: boolean;
+}
+
+export interface Server {
+  kind: 'GitHub' | 'GitLab';
+  /** The address of the API, with no slash at its end. */
+  api: string;
+  token: string | undefined;
+  onWait: (seconds: number) => void;
+}
+
+export interface Page {
+  data: unknown;
+  link: string | undefined;
+}
+
+/** A request that the server refused, or with no status one that did not reach it. */
+export interface Refusal {
+  status: number | undefined;
+  message: string;
+  /** Set for a rate limit: how many seconds it lasts. */
+  wait?: number | undefined;
+}
+
+export const REQUEST_TIMEOUT_MS = 60_000;
+
+const flagOf = ({ kind }: Server) => `--${kind.toLowerCase()}-host`;
+
+export function parseHost(host: string, flag: string): URL {
+  const url = URL.parse(host.includes('://') ? host : `https://${host}`);
+  if (url && /^https?:$/.test(url.protocol) && url.username === '' && url.password === '') return url;
+  throw usageError(
+    `${flag} is not the address of a server`,
+    'Give one like git.example.com, with no password in it.',
+  );
+}
+
+export function oddAnswerError(server: Server, detail: string): LankError {
+  return new LankError('E_FORGE', `${server.api} does not answer as ${server.kind} does`, {
+    detail,
+    hint: `Check ${flagOf(server)}.`,
+  });
+}
+
+export function refusalError(server: Server, owner: string, { status, message, wait }: Refusal): LankError {
+  const { kind, api, token } = server;
+  const said = (token === undefined ? message : message.replaceAll(token, '***'))
+    .replace(/\s+/g, ' ')
+    .slice(0, 300);
+  const detail = status === undefined ? said : `HTTP ${status}: ${said}`;
+  const giveToken = `--token or ${kind.toUpperCase()}_ACCESS_TOKEN`;
+  const error = (code: `E_${string}`, problem: string, hint: string) =>
+    new LankError(code, problem, { detail, hint });
+  if (status === undefined)
+    return error('E_FORGE', `${api} cannot be reached`, `Check the network and ${flagOf(server)}.`);
+  if (wait !== undefined) {
+    const raise = token === undefined ? ` A token (${giveToken}) raises the limit.` : '';
+    const hint = `Run the command again in ${Math.max(1, Math.ceil(wait / 60))} min.${raise}`;
+    return error('E_RATE_LIMIT', `${kind}'s rate limit is used up`, hint);
+  }
+  if (status === 401 || status === 403) {
+    const problem = token === undefined ? `${kind} wants a token` : `${kind} refused the token`;
+    return error('E_FORGE_AUTH', problem, `Give one that may read the repos of ${owner}, with ${giveToken}.`);
+  }
+  if (status === 404) {
+    const hint = `Check the spelling. A private one needs a token that may see it (${giveToken}).`;
+    return error('E_FORGE_NOT_FOUND', `${api} knows no "${owner}"`, hint);
+  }
+  return error('E_FORGE', `${kind} could not list the repos of ${owner}`, 'Run the command again later.');
+}
+
+/** The items of every page, by the `Link` header that both servers send. Undefined where there is no first page. */
+export async function readPages(
+  server: Server,
+  path: string,
+  get: (url: string, isFirst: boolean) => Promise<Page | undefined>,
+): Promise<unknown[] | undefined> {
+  const items: unknown[] = [];
+  const urls = new Set([server.api + path]);
+  for (const url of urls) {
+    const page = await get(url, urls.size === 1);
+    if (!page) return undefined;
+    if (!Array.isArray(page.data)) throw oddAnswerError(server, 'It sent no list of repos.');
+    items.push(...(page.data as unknown[]));
+    const link = /<([^>]+)>\s*;\s*rel="next"/.exec(page.link ?? '')?.[1];
+    const next = link === undefined ? null : URL.parse(link, url);
+    // Behind a proxy a server may name itself wrongly, and the token must go to no other host.
+    if (next) urls.add(new URL(server.api).origin + next.pathname + next.search);
+  }
+  return items;
+}
+
+/** A name becomes a folder and an address goes to git, so neither is taken on trust. */
+export function checkedRepo(server: Server, fields: Record<keyof HostedRepo, unknown>): HostedRepo {
+  const { path, sshUrl, httpsUrl, isArchived, isFork } = fields;
+  const isName = (name: string) => /^[\w.+-]+$/.test(name) && !/^(\.\.?|\.git|\.lankrc.*)$/i.test(name);
+  if (typeof path !== 'string' || !path.split('/').every(isName))
+    throw oddAnswerError(server, `It lists a repo named ${JSON.stringify(path ?? null)}.`);
+  if (typeof sshUrl !== 'string' || typeof httpsUrl !== 'string')
+    throw oddAnswerError(server, `It lists ${path} with no address.`);
+  const bare = httpsUrl.replace(/^(https?:\/\/)[^/]*@/, '$1');
+  return { path, sshUrl, httpsUrl: bare, isArchived: isArchived === true, isFork: isFork === true };
+}
