@@ -1,0 +1,150 @@
+import { rmSync } from 'node:fs';
+import { dirname } from 'node:path';
+import type { Area } from '../../area/model.js';
+import { LankError } from '../../platform/errors.js';
+import { entryAt, obstacleOnWay, removeIfEmpty, writeAtomically } from '../../platform/files.js';
+import { askGit, checkoutOf, commitOf } from '../../platform/git.js';
+import { withLock } from '../../platform/lock.js';
+import { ancestors, displayPath, relativePath } from '../../platform/paths.js';
+import type { Stopper } from '../../platform/stopper.js';
+import { busyError, operationIn, sharedFolderOf } from '../git-folder.js';
+import { createGitRunner, type GitRunner } from '../git-runner.js';
+import { chooseFolder, chooseTarget } from './destination.js';
+import { rewriteHistory } from './rewrite.js';
+import { type ImportSource, readSource } from './source.js';
+import { type ConfigEdit, planUnlisting } from './unlist.js';
+
+export interface ImportRequest {
+  cwd: string;
+  path: string;
+  dest?: string | undefined;
+  flatten: boolean;
+}
+
+export interface ImportPlan {
+  source: ImportSource;
+  flatten: boolean;
+  /** The monorepo's checkout, and its current commit. */
+  top: string;
+  base: string | undefined;
+  /** The new folder. */
+  dir: string;
+  /** An earlier run brought the history in. */
+  isImported: boolean;
+  edits: ConfigEdit[];
+  warnings: string[];
+}
+
+function refuseOccupied(top: string, dir: string, isTracked: boolean): void {
+  const nested = checkoutOf(dirname(dir));
+  const obstacle =
+    isTracked || entryAt(dir) ? dir : (obstacleOnWay(top, dir) ?? (nested === top ? undefined : nested));
+  if (obstacle === undefined) return;
+  throw new LankError('E_IN_THE_WAY', `${displayPath(obstacle)} is in the way`, {
+    detail: obstacle === dir ? 'It exists already.' : 'It is a file, a symlink or another checkout.',
+    hint: 'Move it, or choose another folder with --dest.',
+  });
+}
+
+export async function prepareImport(area: Area, request: ImportRequest): Promise<ImportPlan> {
+  const { cwd, path, dest, flatten } = request;
+  const source = await readSource(path, flatten);
+  const target = chooseTarget(area, cwd, source.dir);
+  const top = checkoutOf(target.dir);
+  if (top === undefined || top === source.dir) {
+    throw new LankError('E_NO_MONOREPO', `${displayPath(target.dir)} is not a git repository of its own`, {
+      hint: 'Run `git init` there.',
+    });
+  }
+  const operation = operationIn(top);
+  if (operation) throw busyError(operation);
+
+  const dir = chooseFolder(area, target, source, dest);
+  const base = await commitOf(top, 'HEAD');
+  const tracked = await askGit(top, ['rev-parse', '--verify', '--quiet', `HEAD:${relativePath(top, dir)}`]);
+  const isImported = tracked === source.tree && (await hasHistory(top, dir, source));
+  if (!isImported) refuseOccupied(top, dir, tracked !== undefined);
+
+  const edits = await planUnlisting(area, source.dir);
+  const here = displayPath(source.dir);
+  const listing = area.repos.find((repo) => repo.dir === source.dir);
+  // With no configuration, every checkout in the folder above is in that folder's area.
+  const isUnconfigured = edits.length === 0 && dirname(source.dir) === dirname(top);
+  const warnings = [
+    source.warnings,
+    listing?.tags.length ? `the tags of ${listing.name} (${listing.tags.join(', ')}) go with its entry.` : [],
+    listing?.monorepo
+      ? `${here} is a monorepo. Add its packages to the globs in ${displayPath(target.monorepo.file)}.`
+      : [],
+    isUnconfigured
+      ? `move ${here} away afterwards, or lank in ${displayPath(dirname(top))} will find it twice.`
+      : [],
+  ].flat();
+  return { source, flatten, top, base, dir, isImported, edits, warnings };
+}
+
+/** Tells an earlier import from a plain copy of the same files. */
+async function hasHistory(top: string, dir: string, source: ImportSource): Promise<boolean> {
+  const log = ['log', '-1', '--no-show-signature', '--format=%at %ae %s'];
+  const [ours, theirs] = await Promise.all([
+    askGit(top, [...log, '--', `:(literal)${relativePath(top, dir)}`]),
+    askGit(source.dir, [...log, source.commit, '--', '.']),
+  ]);
+  return ours === theirs;
+}
+
+/** Moves the branch and checks out the new folder. Git leaves files behind where that fails halfway. */
+async function advance({ top, dir }: ImportPlan, commit: string, git: GitRunner): Promise<void> {
+  refuseOccupied(top, dir, false);
+  const fresh = ancestors(dirname(dir), top).filter((folder) => !entryAt(folder));
+  const flags = ['--quiet', '--ff-only', '--no-autostash', '--no-overwrite-ignore', '--no-verify-signatures'];
+  try {
+    await git.local(
+      top,
+      ['merge', ...flags, commit],
+      'The monorepo is as it was. Mend what git names, and try again.',
+    );
+  } catch (error) {
+    // What failed was a hook that runs afterwards.
+    if ((await commitOf(top, 'HEAD')) === commit) return;
+    const path = `:(literal)${relativePath(top, dir)}`;
+    await git.local(top, ['rm', '-rfq', '--cached', '--ignore-unmatch', '--', path]).catch(() => undefined);
+    rmSync(dir, { recursive: true, force: true });
+    fresh.forEach(removeIfEmpty);
+    throw error;
+  }
+}
+
+/** Does the import. Until its last step, the monorepo only gains objects that no ref reaches. */
+export function applyImport(plan: ImportPlan, stopper: Stopper): Promise<void> {
+  const { source, top, base, flatten, edits } = plan;
+  const git = createGitRunner({ stopper, output: () => undefined });
+  const rewrite = async () => {
+    const flags = [
+      '--quiet',
+      '--no-tags',
+      '--no-write-fetch-head',
+      '--no-recurse-submodules',
+      '--no-auto-gc',
+    ];
+    const hint = 'The monorepo is as it was. A clone made with --filter lacks objects: import a full one.';
+    await git.online(top, ['fetch', ...flags, '--', source.dir, source.commit], hint);
+    const path = relativePath(top, plan.dir);
+    return rewriteHistory(top, { commit: source.commit, base, path, flatten }, stopper.stopped);
+  };
+  return withLock(sharedFolderOf(top), async () => {
+    const commit = plan.isImported ? undefined : await rewrite();
+    // The configuration goes first: it can be put back, and the project is never in the area twice.
+    const written: ConfigEdit[] = [];
+    try {
+      for (const edit of edits) {
+        await writeAtomically(edit.file.path, edit.file.encode(edit.text));
+        written.push(edit);
+      }
+      if (commit !== undefined) await advance(plan, commit, git);
+    } catch (error) {
+      for (const { file } of written) await writeAtomically(file.path, file.encode(file.text));
+      throw error;
+    }
+  });
+}

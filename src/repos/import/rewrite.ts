@@ -1,0 +1,100 @@
+import { execa } from 'execa';
+import { LankError } from '../../platform/errors.js';
+import { withoutRepoVariables } from '../../platform/git.js';
+import { historyOf } from './source.js';
+
+export interface Rewrite {
+  /** The source's last commit. */
+  commit: string;
+  /** The monorepo's commit, on which the source's first ones are set. */
+  base: string | undefined;
+  /** Where each tree goes, from the top of the monorepo. */
+  path: string;
+  flatten: boolean;
+}
+
+// Text is latin1 throughout, which maps each byte to itself: a name or message may be in any encoding.
+interface Commit {
+  id: string;
+  headers: string[];
+  message: string;
+}
+
+function* parseCommits(batch: Buffer): Generator<Commit> {
+  for (let at = 0; at < batch.length;) {
+    const start = batch.indexOf('\n', at) + 1;
+    const [id = '', , size] = batch.toString('latin1', at, start - 1).split(' ');
+    const text = batch.toString('latin1', start, start + Number(size));
+    const gap = text.includes('\n\n') ? text.indexOf('\n\n') : text.length;
+    yield { id, headers: text.slice(0, gap).split('\n'), message: text.slice(gap + 2) };
+    at = start + Number(size) + 1;
+  }
+}
+
+const SCRATCH_REF = 'refs/lank/import';
+
+/**
+ * The input for `git fast-import`. Each commit keeps its parents, people, dates and message, and its tree becomes
+ * one folder of the monorepo's. No patch is applied, so nothing can conflict. Signatures would not hold, and go.
+ */
+function* instructions(commits: Iterable<Commit>, { base, path, flatten }: Rewrite): Generator<string> {
+  const quoted = [...Buffer.from(path)].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('');
+  const marks = new Map<string, string>();
+  for (const { id, headers, message } of commits) {
+    const values = (key: string) =>
+      headers.filter((line) => line.startsWith(`${key} `)).map((line) => line.slice(key.length + 1));
+    const parents = values('parent').slice(0, flatten ? 1 : undefined);
+    const [first = base, ...merged] = parents.map((parent) => marks.get(parent) ?? parent);
+    const mark = `:${marks.size + 1}`;
+    marks.set(id, mark);
+    yield [
+      ...(first === undefined ? [`reset ${SCRATCH_REF}`] : []),
+      `commit ${SCRATCH_REF}`,
+      `mark ${mark}`,
+      ...['author', 'committer', 'encoding'].flatMap((key) =>
+        values(key)
+          .slice(0, 1)
+          .map((value) => `${key} ${value}`),
+      ),
+      `data ${message.length}\n${message}`,
+      ...(first === undefined ? [] : [`from ${first}`]),
+      ...merged.map((parent) => `merge ${parent}`),
+      `M 040000 ${values('tree').join('')} "${quoted}"\n\n`,
+    ].join('\n');
+  }
+  // A branch that was reset to nothing is not written, so no ref is left behind.
+  yield `reset ${SCRATCH_REF}\n\nget-mark :${marks.size}\ndone\n`;
+}
+
+/** Writes the rewritten commits into the monorepo, which has the source's objects, and returns the last. Moves no ref. */
+export async function rewriteHistory(top: string, rewrite: Rewrite, stopped: AbortSignal): Promise<string> {
+  const plumb = async (args: string[], input: Uint8Array = Buffer.alloc(0)) => {
+    const { failed, stdout, stderr } = await execa('git', ['--no-replace-objects', ...args], {
+      cwd: top,
+      env: { ...withoutRepoVariables(process.env), LC_ALL: 'C' },
+      extendEnv: false,
+      input,
+      encoding: 'buffer',
+      stripFinalNewline: false,
+      maxBuffer: Infinity,
+      cancelSignal: stopped,
+      reject: false,
+    });
+    if (!failed) return Buffer.from(stdout);
+    throw new LankError('E_GIT', `git ${args[0] ?? ''} could not rewrite the history`, {
+      detail: Buffer.from(stderr).toString().trim(),
+      hint: 'The monorepo is as it was. `git fsck` in the source names a damaged commit.',
+    });
+  };
+  const ids = await plumb([
+    'rev-list',
+    '--reverse',
+    '--topo-order',
+    ...historyOf(rewrite.commit, rewrite.flatten),
+  ]);
+  const commits = parseCommits(await plumb(['cat-file', '--batch', '--buffer'], ids));
+  const input = Buffer.concat([...instructions(commits, rewrite)].map((text) => Buffer.from(text, 'latin1')));
+  return (await plumb(['fast-import', '--quiet', '--done', '--date-format=raw-permissive'], input))
+    .toString()
+    .trim();
+}

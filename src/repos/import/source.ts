@@ -1,0 +1,104 @@
+import { realpathSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { LankError } from '../../platform/errors.js';
+import { entryAt, unlessAbsent } from '../../platform/files.js';
+import { askGit, checkoutOf, commitOf, git, gitRecords, isCheckout, tryGit } from '../../platform/git.js';
+import { parseJsonObject } from '../../platform/json.js';
+import { count } from '../../platform/log.js';
+import { displayPath } from '../../platform/paths.js';
+import { decodeText } from '../../platform/text.js';
+import { readState } from '../state.js';
+
+/** The repository to import, as of its current commit. */
+export interface ImportSource {
+  dir: string;
+  /** What its folder is to be called. */
+  folder: string;
+  commit: string;
+  tree: string;
+  commits: number;
+  packageName: string | undefined;
+  /** What will not come along. */
+  warnings: string[];
+}
+
+/** The arguments of `git rev-list` for the commits to import. */
+export const historyOf = (commit: string, flatten: boolean) => [
+  ...(flatten ? ['--first-parent'] : []),
+  commit,
+  '--',
+];
+
+async function repositoryAt(path: string): Promise<string> {
+  const dir = unlessAbsent(() => realpathSync(path));
+  const refuse = (problem: string, hint: string) =>
+    new LankError('E_IMPORT_SOURCE', `${displayPath(path)} ${problem}`, { hint, status: 2 });
+  if (dir === undefined || !entryAt(dir)?.isDirectory())
+    throw refuse(
+      'is not a folder',
+      'Give the path of a git repository on this machine. Clone a remote one first.',
+    );
+  if (isCheckout(dir) || (await askGit(dir, ['rev-parse', '--git-dir'])) === '.') return dir;
+  const around = checkoutOf(dir);
+  throw refuse(
+    'is not the top of a git repository',
+    around === undefined
+      ? 'A folder with no history can simply be moved.'
+      : `Import ${displayPath(around)} as a whole.`,
+  );
+}
+
+async function packageNameAt(dir: string, commit: string): Promise<string | undefined> {
+  const { status, stdout } = await tryGit(dir, ['cat-file', 'blob', `${commit}:package.json`]);
+  if (status !== 0) return undefined;
+  const { name } = parseJsonObject(decodeText(`${dir}/package.json`, Buffer.from(stdout)));
+  return typeof name === 'string' && name !== '' ? name : undefined;
+}
+
+async function warningsFor(dir: string, commit: string): Promise<string[]> {
+  const [files, state, lfs] = await Promise.all([
+    gitRecords(dir, ['ls-tree', '-z', '--name-only', commit]),
+    isCheckout(dir) ? readState(dir) : undefined,
+    askGit(dir, ['grep', '-l', 'filter=lfs', commit, '--', '.gitattributes']),
+  ]);
+  const here = displayPath(dir);
+  return [
+    state?.changes.length
+      ? `${count(state.changes.length, 'uncommitted change')} in ${here} will stay behind.`
+      : [],
+    files.includes('.gitmodules')
+      ? `${here} has submodules. Add them to the monorepo's own .gitmodules.`
+      : [],
+    lfs ? `${here} uses Git LFS. Copy its LFS objects to the monorepo: only the pointers are imported.` : [],
+  ].flat();
+}
+
+export async function readSource(path: string, flatten: boolean): Promise<ImportSource> {
+  const dir = await repositoryAt(path);
+  const [shallow, commit] = await Promise.all([
+    git(dir, ['rev-parse', '--is-shallow-repository']),
+    commitOf(dir, 'HEAD'),
+  ]);
+  if (commit === undefined)
+    throw new LankError('E_IMPORT_SOURCE', `${displayPath(dir)} has no commits`, {
+      hint: 'Commit its files first.',
+    });
+  if (shallow.trim() === 'true') {
+    throw new LankError(
+      'E_IMPORT_SOURCE',
+      `${displayPath(dir)} is a shallow clone, with only part of its history`,
+      {
+        hint: 'Run `git fetch --unshallow` there.',
+      },
+    );
+  }
+  const ask = async (...args: string[]) => (await git(dir, ['--no-replace-objects', ...args])).trim();
+  const [tree, commits, packageName, warnings] = await Promise.all([
+    ask('rev-parse', `${commit}^{tree}`),
+    ask('rev-list', '--count', ...historyOf(commit, flatten)),
+    packageNameAt(dir, commit),
+    warningsFor(dir, commit),
+  ]);
+  const folder = basename(basename(dir) === '.git' ? dirname(dir) : dir).replace(/(?<=.)\.git$/, '');
+  return { dir, folder, commit, tree, commits: Number(commits), packageName, warnings };
+}

@@ -1,0 +1,63 @@
+import { basename } from 'node:path';
+import { resolveFolders } from '../../area/folders.js';
+import { removeLankrcEntry } from '../../area/lankrc-edit.js';
+import { LANKRC_FILES, parseLankrc } from '../../area/lankrc.js';
+import type { Area, Repo } from '../../area/model.js';
+import { packageFolders } from '../../area/monorepo.js';
+import { LankError } from '../../platform/errors.js';
+import { editJson, parseJsonObject, recordOf } from '../../platform/json.js';
+import { displayPath, isWithin, relativePath } from '../../platform/paths.js';
+import { readText, type TextFile } from '../../platform/text.js';
+
+export interface ConfigEdit {
+  file: TextFile;
+  text: string;
+}
+
+async function fromLankrc({ file: path }: Area, source: string): Promise<ConfigEdit[]> {
+  if (path === undefined || !LANKRC_FILES.includes(basename(path))) return [];
+  const file = readText(path);
+  let { text } = file;
+  for (const { name, dir } of resolveFolders(await parseLankrc(file)).listed)
+    if (dir === source) text = await removeLankrcEntry({ ...file, text }, name);
+  return text === file.text ? [] : [{ file, text }];
+}
+
+/** A glob such as `../*` names the source too, and gets an exception. */
+function fromGlobs({ dir, monorepo }: Repo, source: string): ConfigEdit[] {
+  if (!monorepo || isWithin(source, dir)) return [];
+  const exceptions = packageFolders(dir, monorepo)
+    .filter((folder) => isWithin(source, folder))
+    .map((folder) => `!${relativePath(dir, folder)}`);
+  if (exceptions.length === 0) return [];
+
+  const file = readText(monorepo.file);
+  const config =
+    file.path.endsWith('.json') && monorepo.settings.useWorkspaces !== true ? parseJsonObject(file) : {};
+  const ways =
+    basename(file.path) === 'package.json' ? [['workspaces'], ['workspaces', 'packages']] : [['packages']];
+  const way = ways.find((keys) => {
+    const list = keys.reduce<unknown>((value, key) => recordOf(value)[key], config);
+    return Array.isArray(list) && list.length > 0;
+  });
+  if (!way) {
+    throw new LankError(
+      'E_CONFIG_EDIT',
+      `the package globs of ${displayPath(dir)} have to be edited by hand`,
+      {
+        detail: `They reach ${displayPath(source)}, which would be in the area twice.`,
+        hint: `Add ${exceptions.map((glob) => `"${glob}"`).join(', ')} to them, then run the command again.`,
+      },
+    );
+  }
+  const text = exceptions.reduce(
+    (edited, glob) => editJson(edited, [...way, -1], glob, { insert: true }),
+    file.text,
+  );
+  return [{ file, text }];
+}
+
+/** The edits that take a repo out of the area. Nothing is written. */
+export async function planUnlisting(area: Area, source: string): Promise<ConfigEdit[]> {
+  return [...(await fromLankrc(area, source)), ...area.repos.flatMap((repo) => fromGlobs(repo, source))];
+}

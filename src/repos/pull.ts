@@ -1,0 +1,116 @@
+import { LankError } from '../platform/errors.js';
+import { commitOf, git as readGit } from '../platform/git.js';
+import { count } from '../platform/log.js';
+import {
+  type Branches,
+  readBranches,
+  type RemoteBranch,
+  shortName,
+  trackingRef,
+  upstreamOf,
+} from './branches.js';
+import { checkout } from './checkout.js';
+import { FETCH } from './fetch.js';
+import { busyError, operationIn } from './git-folder.js';
+import type { GitRunner } from './git-runner.js';
+import { carryOut, changed, type Done, type Operation, type Pending, skipped, unchanged } from './plan.js';
+
+export interface PullRequest {
+  remote?: string | undefined;
+  /** Switches to this branch first, where it exists. */
+  branch?: string | undefined;
+  /** As `branch`, but only from `main` or `master`. */
+  preferBranch?: string | undefined;
+}
+
+/** The branch to pull from. */
+export function planPull(repo: Branches, wanted: string | undefined): RemoteBranch | Done {
+  if (repo.operation) throw busyError(repo.operation);
+  if (repo.branch === undefined) return skipped('detached head');
+  const upstream = upstreamOf(repo, repo.branch);
+  if (upstream && (wanted === undefined || wanted === upstream.remote)) return upstream;
+  const remote = repo.remotes.find((name) => wanted === undefined || name === wanted);
+  if (remote === undefined) return skipped(wanted === undefined ? 'no remote' : `no remote "${wanted}"`);
+  return { remote, branch: repo.branch };
+}
+
+// One process rebases and undoes a failure, so that the undoing happens even if lank is killed meanwhile.
+// Until then it writes nothing, because its reader may be gone.
+const REBASE_OR_UNDO = `!f() {
+  trap : INT TERM HUP
+  said=$(git rebase --fork-point --rebase-merges --no-autostash --no-autosquash "$1" 2>&1) && exit
+  git rebase --abort >/dev/null 2>&1
+  printf '%s\\n' "$said"
+  exit 1
+}; f`;
+
+async function rebase(top: string, source: RemoteBranch, git: GitRunner): Promise<void> {
+  try {
+    await git.local(top, [
+      '-c',
+      `alias.rebase-or-undo=${REBASE_OR_UNDO}`,
+      'rebase-or-undo',
+      trackingRef(source),
+    ]);
+  } catch (cause) {
+    if (!(cause instanceof LankError)) throw cause;
+    const conflicts = cause.detail?.match(/^CONFLICT.*/gm);
+    throw new LankError('E_REBASE', `its commits cannot be rebased on ${shortName(source)}`, {
+      detail: conflicts?.join('\n') ?? cause.detail,
+      hint: `The repo is as it was. Run \`git rebase ${shortName(source)}\` there, and resolve what it reports.`,
+      cause,
+    });
+  }
+}
+
+async function pullFrom(top: string, repo: Branches, source: RemoteBranch, git: GitRunner): Promise<Done> {
+  const [ref, name] = [trackingRef(source), shortName(source)];
+  if (source.remote !== '.') await git.online(top, [...FETCH, '--', source.remote]);
+  // A fetch takes a while, and a rebase that the user began meanwhile is not ours to undo.
+  const operation = operationIn(top);
+  if (operation) throw busyError(operation);
+  if ((await commitOf(top, ref)) === undefined) return skipped(`there is no ${name}`);
+  const range = repo.commit === undefined ? ['--count', ref] : ['--count', '--left-right', `${ref}...HEAD`];
+  const [behind = 0, ahead = 0] = (await readGit(top, ['rev-list', ...range, '--'])).split('\t').map(Number);
+  if (behind === 0) return unchanged('up to date');
+
+  const pulled = `pulled ${count(behind, 'commit')} from ${name}`;
+  const hint = 'Commit or stash your changes there, or discard them with --force.';
+  if (ahead === 0) {
+    await git.local(
+      top,
+      ['merge', '--quiet', '--ff-only', '--no-autostash', '--no-overwrite-ignore', ref],
+      hint,
+    );
+    return changed(pulled);
+  }
+  if (repo.changes.length > 0)
+    throw new LankError('E_DIRTY', `it has uncommitted changes, and needs a rebase on ${name}`, { hint });
+  await rebase(top, source, git);
+  return changed(`${pulled}, rebased ${ahead}`);
+}
+
+function pullCurrent(top: string, repo: Branches, remote: string | undefined): Done | Pending {
+  const source = planPull(repo, remote);
+  if ('result' in source) return source;
+  return { does: `pull ${shortName(source)}`, apply: (git) => pullFrom(top, repo, source, git) };
+}
+
+export function pull({ remote, branch, preferBranch }: PullRequest): Operation {
+  return async (member) => {
+    const { dir } = member;
+    const repo = await readBranches(dir);
+    const wanted = branch ?? (repo.branch === 'main' || repo.branch === 'master' ? preferBranch : undefined);
+    const move = wanted === undefined ? undefined : await checkout({ branch: wanted, remote })(member);
+    if (!move || !('apply' in move)) return pullCurrent(dir, repo, remote);
+    return {
+      does: `${move.does}, then pull`,
+      async apply(git) {
+        const moved = await move.apply(git);
+        const pulled = await carryOut(pullCurrent(dir, await readBranches(dir), remote), git);
+        const result = moved.result === 'changed' ? moved.result : pulled.result;
+        return { result, note: `${moved.note}; ${pulled.note}` };
+      },
+    };
+  };
+}

@@ -1,0 +1,82 @@
+import { sep } from 'node:path';
+import { missingRepoError } from '../area/folders.js';
+import { asLankError, type LankError } from '../platform/errors.js';
+import { withLock } from '../platform/lock.js';
+import { schedule } from '../platform/schedule.js';
+import type { Stopper } from '../platform/stopper.js';
+import { sharedFolderOf } from './git-folder.js';
+import type { GitRunner } from './git-runner.js';
+import { isSwitchedOn, type Member } from './members.js';
+import { carryOut, type Done, type Operation, skipped } from './plan.js';
+
+export interface RepoOutcome {
+  member: Member;
+  /** `planned` is a dry run's, and `stopped` was cut short or never started. */
+  result: Done['result'] | 'planned' | 'failed' | 'stopped';
+  note: string;
+  error?: LankError;
+}
+
+export interface Workshop {
+  concurrency: number;
+  dryRun: boolean;
+  stopper: Stopper;
+  start: (member: Member) => GitRunner;
+  ended: (outcome: RepoOutcome) => Promise<void>;
+}
+
+/** Keeps an operation to the repos that are there, are in git, and have spodr's switch for it on. */
+export function inCheckouts(operation: Operation, switchName?: string): Operation {
+  return async (member) => {
+    if (member.missing) throw missingRepoError([member.missing]);
+    if (switchName !== undefined && !isSwitchedOn(member, switchName))
+      return skipped(`"${switchName}" is switched off`);
+    return member.top === undefined ? skipped('not in git') : operation(member);
+  };
+}
+
+/** Does an operation in every repo. One repo's failure does not stop the others. */
+export async function workOnRepos(
+  members: readonly Member[],
+  operation: Operation,
+  { concurrency, dryRun, stopper, start, ended }: Workshop,
+): Promise<RepoOutcome[]> {
+  const homes = new Map(
+    members.map((member) => [member, member.top ? sharedFolderOf(member.top) : member.dir]),
+  );
+  // Worktrees share their refs, and a clone cannot be moved to where another has made a folder already.
+  const after = (member: Member) =>
+    members.filter((other, index) =>
+      homes.get(other) === homes.get(member)
+        ? index < members.indexOf(member)
+        : other.missing !== undefined && member.dir.startsWith(other.dir + sep),
+    );
+  const isStopped = () => stopper.stopped.aborted;
+
+  const attempt = async (member: Member): Promise<Omit<RepoOutcome, 'member'>> => {
+    if (isStopped()) return { result: 'stopped', note: 'not started' };
+    try {
+      const git = start(member);
+      if (!dryRun)
+        return await withLock(homes.get(member) ?? member.dir, async () =>
+          carryOut(await operation(member), git),
+        );
+      const plan = await operation(member);
+      return 'apply' in plan ? { result: 'planned', note: `would ${plan.does}` } : plan;
+    } catch (thrown) {
+      const error = asLankError(thrown);
+      if (!error) throw thrown;
+      return isStopped()
+        ? { result: 'stopped', note: 'stopped' }
+        : { result: 'failed', note: error.message, error };
+    }
+  };
+
+  const outcomes = new Map<Member, RepoOutcome>();
+  await schedule(members, { concurrency, after }, async (member) => {
+    const outcome = { member, ...(await attempt(member)) };
+    outcomes.set(member, outcome);
+    await ended(outcome);
+  });
+  return members.flatMap((member) => outcomes.get(member) ?? []);
+}
