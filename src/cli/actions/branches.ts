@@ -1,0 +1,35 @@
+import type { Command } from 'commander';
+import { usageError } from '../../platform/errors.js';
+import { checkBranchName, checkout as checkoutOperation } from '../../repos/checkout.js';
+import { byCheckout } from '../../repos/members.js';
+import { push as pushOperation, type PushRequest } from '../../repos/push.js';
+import { checkRemoteName } from '../../repos/branches.js';
+import { inCheckouts } from '../../repos/work.js';
+import { workAndReport } from '../views/repo-work.js';
+import { openRepoSession } from './repo-session.js';
+
+export async function push(command: Command): Promise<number> {
+  const session = await openRepoSession<PushRequest>(command);
+  const { remote, branch } = session.options;
+  if (branch !== undefined) await checkBranchName(branch);
+  await checkRemoteName(session.members, remote);
+  return workAndReport(
+    session,
+    byCheckout(session.members),
+    inCheckouts(pushOperation({ remote, branch }), 'push'),
+  );
+}
+
+export async function checkout(command: Command): Promise<number> {
+  const session = await openRepoSession<PushRequest & { create?: boolean; skipGit?: boolean }>(command);
+  const { remote, create, skipGit: offline } = session.options;
+  const [branch, other] = new Set(
+    [...command.args, session.options.branch].filter((name) => name !== undefined),
+  );
+  if (branch === undefined || other !== undefined)
+    throw usageError('checkout needs one branch', 'Name it, as in `lank checkout --branch main`.');
+  await checkBranchName(branch);
+  await checkRemoteName(session.members, remote);
+  const operation = inCheckouts(checkoutOperation({ branch, remote, create, offline }));
+  return workAndReport(session, byCheckout(session.members), operation);
+}

@@ -1,0 +1,22 @@
+import { realpathSync } from 'node:fs';
+import type { Command } from 'commander';
+import { clone as cloneOperation } from '../../repos/clone.js';
+import { readPins } from '../../repos/pinned.js';
+import { workAndReport } from '../views/repo-work.js';
+import { openRepoSession } from './repo-session.js';
+
+export interface CloneOptions {
+  pinned?: boolean;
+  depth?: number;
+  filter?: string;
+}
+
+export async function clone(command: Command): Promise<number> {
+  const session = await openRepoSession<CloneOptions>(command);
+  const { area, log, options } = session;
+  const { pinned, depth, filter } = options;
+  const pinOf = pinned ? readPins(area, realpathSync(process.cwd())) : undefined;
+  const members = session.members.filter(({ missing }) => pinned === true || missing);
+  if (members.length === 0) log.info('Nothing to clone: every repo is there.');
+  return workAndReport(session, members, cloneOperation({ root: area.root, depth, filter, pinOf }));
+}

@@ -1,0 +1,56 @@
+import { realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { count } from '../../platform/log.js';
+import { displayPath } from '../../platform/paths.js';
+import { signalStatus, Stopper } from '../../platform/stopper.js';
+import { print } from '../../platform/terminal.js';
+import { applyImport, type ImportPlan, prepareImport } from '../../repos/import/import.js';
+import { openSession, printJson } from '../session.js';
+import { confirm } from '../views/confirm.js';
+
+function describe(
+  { source, dir, isImported, edits }: ImportPlan,
+  [imports, takes]: [string, string],
+): string[] {
+  const [from, to] = [source.dir, dir].map(displayPath) as [string, string];
+  return [
+    isImported
+      ? `${to} holds the history of ${from} already.`
+      : `${imports} ${count(source.commits, 'commit')} from ${from} into ${to}.`,
+    ...edits.map(({ file }) => `${takes} ${from} out of ${displayPath(file.path)}. Its folder stays.`),
+  ];
+}
+
+export async function importRepo(command: Command): Promise<number> {
+  const session = await openSession<{ dest?: string; flatten?: boolean; yes?: boolean }>(command, {
+    allowMissing: true,
+  });
+  const { area, options, log } = session;
+  const { dest, flatten = false, dryRun } = options;
+  const cwd = realpathSync(process.cwd());
+  const plan = await prepareImport(area, { cwd, path: resolve(cwd, command.args[0] ?? ''), dest, flatten });
+  const { source, dir, isImported, edits } = plan;
+  for (const warning of plan.warnings) log.warn(warning);
+
+  if (!dryRun && (!isImported || edits.length > 0)) {
+    if (!options.yes) await print('stderr', `${describe(plan, ['This imports', 'It takes']).join('\n')}\n`);
+    await confirm('Import onto the current branch?', options);
+    const stopper = new Stopper();
+    try {
+      await stopper.catchingSignals(() => applyImport(plan, stopper));
+    } catch (error) {
+      if (!stopper.interruption) throw error;
+      log.error('Stopped. The monorepo is as it was.');
+      return signalStatus(stopper.interruption);
+    }
+  }
+
+  const lines = describe(plan, dryRun ? ['Would import', 'Would take'] : ['Imported', 'Took']);
+  const [commits, edited] = [isImported ? 0 : source.commits, edits.map(({ file }) => file.path)];
+  if (options.json)
+    await printJson({ source: source.dir, location: dir, commits, tree: source.tree, edited });
+  else if (dryRun || !options.quiet) await print('stdout', `${lines.join('\n')}\n`);
+  if (!dryRun && edits.length > 0) log.info('Run `lank link` to point links at the new folder.');
+  return 0;
+}

@@ -1,0 +1,89 @@
+import { realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { lankrcIn } from '../../area/lankrc.js';
+import { lankrcSource } from '../../area/locate.js';
+import { accountOf, credentialOf, type ForgeOptions, listRepos } from '../../forge/listing/list.js';
+import { LankError, usageError } from '../../platform/errors.js';
+import { isFile, writeAtomically } from '../../platform/files.js';
+import { count } from '../../platform/log.js';
+import { displayPath } from '../../platform/paths.js';
+import { decodeText, readText } from '../../platform/text.js';
+import { planAdoption } from '../../repos/adopt.js';
+import { clone } from '../../repos/clone.js';
+import { loadAreaOfRepos } from '../../repos/members.js';
+import type { OrderOptions } from '../running.js';
+import { type CommonOptions, logFor, printJson } from '../session.js';
+import { outcomeRow, workWithProgress } from '../views/repo-work.js';
+import type { CloneOptions } from './clone.js';
+
+interface InitOptions extends ForgeOptions, CloneOptions, OrderOptions, CommonOptions {
+  https?: boolean;
+  archived?: boolean;
+  forks?: boolean;
+  clone?: boolean;
+  force?: boolean;
+}
+
+async function wantedRepos(options: InitOptions) {
+  const log = logFor(options);
+  const account = accountOf(options, process.env);
+  const { kind, owner, token } = account;
+  const all = await listRepos(account, (seconds) =>
+    log.info(`Waiting ${seconds} s for ${kind}'s rate limit.`),
+  );
+  const archived = all.filter(({ isArchived }) => isArchived && !options.archived);
+  const forks = all.filter(({ isFork }) => isFork && !options.forks);
+  const repos = all.filter((repo) => !archived.includes(repo) && !forks.includes(repo));
+  const notes = [
+    archived.length > 0
+      ? `Left out ${count(archived.length, 'archived repo')}; --archived takes those too.`
+      : [],
+    forks.length > 0 ? `Left out ${count(forks.length, 'fork')}; --forks takes those too.` : [],
+    token === undefined ? 'With no token, only public repos are listed; see --token.' : [],
+  ].flat();
+  if (repos.length === 0) {
+    const hint = notes.join('\n') || 'Check that the token may see them.';
+    throw new LankError('E_NO_REPOS', `${owner} has no repos to list`, { hint });
+  }
+  log.info([`${owner} has ${count(all.length, 'repo')} on ${kind}.`, ...notes].join('\n'));
+  return { repos, credential: credentialOf(account) };
+}
+
+/** `lank init --github` and `lank init --gitlab`. */
+export async function initFromForge(command: Command): Promise<number> {
+  const options = command.opts<InitOptions>();
+  const { dryRun, json, depth, filter } = options;
+  const log = logFor(options);
+  if (options.github === undefined && options.gitlab === undefined)
+    throw usageError('init needs an account to list', 'Add --github OWNER or --gitlab GROUP.');
+  if (options.force) log.warn('--force is ignored: lank never replaces a folder.');
+  const { repos, credential } = await wantedRepos(options);
+
+  const root = realpathSync(process.cwd());
+  const existing = lankrcIn(root);
+  const file =
+    existing === undefined ? decodeText(join(root, '.lankrc.json'), Buffer.from('{}\n')) : readText(existing);
+  const { added, text, warnings } = await planAdoption(root, file, repos, options);
+  if (existing === undefined && isFile(join(root, '.spodr.json')))
+    log.warn('a .lankrc takes the place of .spodr.json and .spodrrc, whose switches then no longer apply.');
+  for (const warning of warnings) log.warn(warning);
+  if (added.length > 0 && !dryRun) await writeAtomically(file.path, file.encode(text));
+  log.info(`${dryRun ? 'Would add' : 'Added'} ${count(added.length, 'repo')} to ${displayPath(file.path)}.`);
+
+  const missing = options.clone === false ? [] : (await lankrcSource({ ...file, text })).missing;
+  const { outcomes, status, summarize } = await workWithProgress(
+    { options, log, credential },
+    missing.map((repo) => ({ ...repo, top: undefined, missing: repo })),
+    clone({ root, depth, filter }),
+    !json && (dryRun === true || !options.quiet),
+  );
+  if (json) {
+    const entries = added.map(({ name, url }) => ({ name, url }));
+    await printJson({ file: file.path, added: entries, clones: outcomes.map(outcomeRow) });
+  }
+  // A whole account often holds two packages of one name, which is best heard of now.
+  if (!dryRun) for (const warning of (await loadAreaOfRepos(root)).warnings) log.warn(warning);
+  summarize();
+  return status;
+}

@@ -1,0 +1,33 @@
+import type { Command } from 'commander';
+import { missingRepoError } from '../../area/folders.js';
+import { describeError, type LankError } from '../../platform/errors.js';
+import type { Log } from '../../platform/log.js';
+import { loadAreaOfRepos, type Member, membersOf } from '../../repos/members.js';
+import type { OrderOptions } from '../running.js';
+import { openSession, type Session } from '../session.js';
+
+export interface RepoSession<Options> extends Session<Options & OrderOptions> {
+  /** The selected repos. */
+  members: Member[];
+}
+
+/** What a git command starts from. Unlike the others, it works on a partial area and with broken manifests. */
+export async function openRepoSession<Options = unknown>(command: Command): Promise<RepoSession<Options>> {
+  const session = await openSession<Options & OrderOptions>(command, {
+    allowMissing: true,
+    load: loadAreaOfRepos,
+  });
+  return { ...session, members: await membersOf(session.area, await session.select()) };
+}
+
+/** Names the repos that a report could not cover, and returns the exit status. */
+export function reportGaps(
+  log: Log,
+  members: readonly Member[],
+  unreadable: ReadonlyMap<Member, LankError>,
+): number {
+  for (const [{ name }, error] of unreadable) log.error(describeError(error).replace(/^lank/, () => name));
+  const missing = members.flatMap((member) => member.missing ?? []);
+  if (missing.length > 0) log.error(describeError(missingRepoError(missing)));
+  return Number(missing.length + unreadable.size > 0);
+}

@@ -1,0 +1,54 @@
+import type { Command } from 'commander';
+import { count } from '../../platform/log.js';
+import { print } from '../../platform/terminal.js';
+import { fetchAll } from '../../repos/fetch.js';
+import { byCheckout, isSwitchedOn, type Member } from '../../repos/members.js';
+import { readStatuses } from '../../repos/status.js';
+import { printJson } from '../session.js';
+import type { WorkView } from '../views/repo-work.js';
+import { formatStatuses } from '../views/status-table.js';
+import { openRepoSession, reportGaps } from './repo-session.js';
+
+interface StatusOptions {
+  skipGit?: boolean;
+  small?: boolean;
+}
+
+async function fetchIn(view: WorkView, members: readonly Member[]) {
+  const { workWithProgress } = await import('../views/repo-work.js');
+  return workWithProgress(view, byCheckout(members.filter(({ top }) => top !== undefined)), fetchAll, false);
+}
+
+async function showStatus(command: Command, fetches: boolean): Promise<number> {
+  const session = await openRepoSession<StatusOptions>(command);
+  const { options, log } = session;
+  const members = session.members.filter((member) => isSwitchedOn(member, 'status'));
+  const fetched = fetches && !options.skipGit ? await fetchIn(session, members) : undefined;
+  if (fetched && fetched.status > 1) return fetched.status;
+
+  const fetchErrorOf = ({ top }: Member) => fetched?.outcomes.find(({ member }) => member.dir === top)?.error;
+  const { statuses, unreadable } = await readStatuses(members, fetchErrorOf);
+  if (options.json) await printJson(statuses);
+  else if (statuses.length > 0) await print('stdout', await formatStatuses(statuses, options));
+  fetched?.summarize();
+  return Math.max(fetched?.status ?? 0, reportGaps(log, members, unreadable));
+}
+
+export const status = (command: Command) => showStatus(command, true);
+export const peek = (command: Command) => showStatus(command, false);
+
+export async function check(command: Command): Promise<number> {
+  const { options, log, members } = await openRepoSession<StatusOptions>(command);
+  const { statuses, unreadable } = await readStatuses(members, () => undefined);
+  const dirty = statuses.filter(({ state }) => state === 'dirty');
+  const clean = statuses.filter(({ state }) => state === 'clean');
+  if (options.json) await printJson(dirty);
+  else if (dirty.length > 0 && !options.quiet) await print('stdout', await formatStatuses(dirty, options));
+
+  if (dirty.length === 0) log.info(`${count(clean.length, 'repo is', 'repos are')} clean.`);
+  else
+    log.error(
+      `${count(dirty.length, 'repo is', 'repos are')} dirty: ${dirty.map(({ name }) => name).join(', ')}.`,
+    );
+  return Math.max(Number(dirty.length > 0), reportGaps(log, members, unreadable));
+}

@@ -1,0 +1,45 @@
+import { Option } from 'commander';
+import type { CommandDefinition } from '../command.js';
+import { spelling } from '../flags.js';
+import { reportFlags } from './repo-flags.js';
+
+const tableFlags = () => [
+  new Option('--small', 'head the counts with one letter each'),
+  spelling(new Option('--min'), 'small'),
+  new Option('--name-only').hideHelp(),
+  ...reportFlags(),
+];
+
+const status: CommandDefinition = {
+  usage: 'status',
+  summary: "Fetch, then show each repo's branch and changes",
+  options: () => [new Option('--skip-git', 'do not fetch'), ...tableFlags()],
+  examples: ['lank status', 'lank status --json', 'lank status -t ui -j 8'],
+  load: async () => (await import('../actions/status.js')).status,
+};
+
+const peek: CommandDefinition = {
+  usage: 'peek',
+  summary: 'As status, without fetching',
+  options: () => [new Option('--skip-git').hideHelp(), ...tableFlags()],
+  examples: ['lank peek', 'lank peek --json'],
+  load: async () => (await import('../actions/status.js')).peek,
+};
+
+const check: CommandDefinition = {
+  usage: 'check',
+  summary: 'Fail if a repo has uncommitted or untracked changes',
+  options: tableFlags,
+  examples: ['lank check', 'lank check && lank pull'],
+  load: async () => (await import('../actions/status.js')).check,
+};
+
+const lastlog: CommandDefinition = {
+  usage: 'lastlog',
+  summary: "Show each repo's last commit and its age",
+  options: () => tableFlags().map((option) => (option.long === '--small' ? option.hideHelp() : option)),
+  examples: ['lank lastlog', 'lank lastlog --json'],
+  load: async () => (await import('../actions/lastlog.js')).lastlog,
+};
+
+export const STATUS_COMMANDS = [status, peek, check, lastlog];
