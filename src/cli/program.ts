@@ -5,11 +5,15 @@ import { affectedCommand, pinCommand } from './commands/affected.js';
 import { execCommand, runCommand } from './commands/exec.js';
 import { linkCommand, unlinkCommand } from './commands/link.js';
 import { lsCommand } from './commands/ls.js';
+import { gitCleanCommand } from './commands/clean-git.js';
+import { REPO_COMMANDS } from './commands/repos.js';
+import { STATUS_COMMANDS } from './commands/status.js';
 
 const GROUPS: Record<string, readonly CommandDefinition[]> = {
-  Look: [lsCommand],
+  Look: [lsCommand, ...STATUS_COMMANDS],
   Link: [linkCommand, unlinkCommand],
   Run: [execCommand, runCommand, affectedCommand, pinCommand],
+  Repos: [...REPO_COMMANDS, gitCleanCommand],
 };
 
 export function createProgram(setStatus: (status: number) => void): Command {
