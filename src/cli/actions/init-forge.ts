@@ -29,6 +29,7 @@ async function wantedRepos(options: InitOptions) {
   const log = logFor(options);
   const account = accountOf(options, process.env);
   const { kind, owner, token } = account;
+  log.info(`Asking ${account.api} for the repos of ${owner}.`);
   const all = await listRepos(account, (seconds) =>
     log.info(`Waiting ${seconds} s for ${kind}'s rate limit.`),
   );

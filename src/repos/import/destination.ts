@@ -7,11 +7,11 @@ import type { ImportSource } from './source.js';
 
 export type Target = Repo & { monorepo: Monorepo };
 
-/** The monorepo that the user stands in, or else the only one of the area. */
+/** The monorepo that the user stands in, or from the folder of the configuration the only one of the area. */
 export function chooseTarget(area: Area, cwd: string, source: string): Target {
   const all = area.repos.filter((repo): repo is Target => repo.monorepo !== undefined && repo.dir !== source);
   const around = all.filter(({ dir }) => isWithin(dir, cwd)).sort((a, b) => b.dir.length - a.dir.length);
-  const target = around[0] ?? (all.length === 1 ? all[0] : undefined);
+  const target = around[0] ?? (all.length === 1 && cwd === area.root ? all[0] : undefined);
   if (target) return target;
   throw new LankError('E_NO_MONOREPO', 'there is no one monorepo to import into', {
     hint:

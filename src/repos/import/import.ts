@@ -7,12 +7,13 @@ import { askGit, checkoutOf, commitOf } from '../../platform/git.js';
 import { withLock } from '../../platform/lock.js';
 import { ancestors, displayPath, relativePath } from '../../platform/paths.js';
 import type { Stopper } from '../../platform/stopper.js';
+import { readText } from '../../platform/text.js';
 import { busyError, operationIn, sharedFolderOf } from '../git-folder.js';
 import { createGitRunner, type GitRunner } from '../git-runner.js';
 import { chooseFolder, chooseTarget } from './destination.js';
 import { rewriteHistory } from './rewrite.js';
 import { type ImportSource, readSource } from './source.js';
-import { type ConfigEdit, planUnlisting } from './unlist.js';
+import { type ConfigEdit, otherListings, planUnlisting } from './unlist.js';
 
 export interface ImportRequest {
   cwd: string;
@@ -72,6 +73,9 @@ export async function prepareImport(area: Area, request: ImportRequest): Promise
   const isUnconfigured = edits.length === 0 && dirname(source.dir) === dirname(top);
   const warnings = [
     source.warnings,
+    otherListings(area, top, source).map(
+      (file) => `${displayPath(file)} seems to list ${here} too. Take it out there.`,
+    ),
     listing?.tags.length ? `the tags of ${listing.name} (${listing.tags.join(', ')}) go with its entry.` : [],
     listing?.monorepo
       ? `${here} is a monorepo. Add its packages to the globs in ${displayPath(target.monorepo.file)}.`
@@ -133,6 +137,12 @@ export function applyImport(plan: ImportPlan, stopper: Stopper): Promise<void> {
     return rewriteHistory(top, { commit: source.commit, base, path, flatten }, stopper.stopped);
   };
   return withLock(sharedFolderOf(top), async () => {
+    const isStale = edits.some(({ file }) => readText(file.path).text !== file.text);
+    if (isStale || (await commitOf(top, 'HEAD')) !== base) {
+      throw new LankError('E_CHANGED', `${displayPath(top)} or its configuration has changed meanwhile`, {
+        hint: 'Nothing was imported. Run the command again.',
+      });
+    }
     const commit = plan.isImported ? undefined : await rewrite();
     // The configuration goes first: it can be put back, and the project is never in the area twice.
     const written: ConfigEdit[] = [];

@@ -1,13 +1,15 @@
-import { basename } from 'node:path';
+import { basename, dirname } from 'node:path';
+import { checkoutsIn } from '../../area/checkouts.js';
 import { resolveFolders } from '../../area/folders.js';
 import { removeLankrcEntry } from '../../area/lankrc-edit.js';
-import { LANKRC_FILES, parseLankrc } from '../../area/lankrc.js';
+import { LANKRC_FILES, lankrcIn, parseLankrc } from '../../area/lankrc.js';
 import type { Area, Repo } from '../../area/model.js';
 import { packageFolders } from '../../area/monorepo.js';
 import { LankError } from '../../platform/errors.js';
 import { editJson, parseJsonObject, recordOf } from '../../platform/json.js';
 import { displayPath, isWithin, relativePath } from '../../platform/paths.js';
 import { readText, type TextFile } from '../../platform/text.js';
+import type { ImportSource } from './source.js';
 
 export interface ConfigEdit {
   file: TextFile;
@@ -60,4 +62,17 @@ function fromGlobs({ dir, monorepo }: Repo, source: string): ConfigEdit[] {
 /** The edits that take a repo out of the area. Nothing is written. */
 export async function planUnlisting(area: Area, source: string): Promise<ConfigEdit[]> {
   return [...(await fromLankrc(area, source)), ...area.repos.flatMap((repo) => fromGlobs(repo, source))];
+}
+
+/** The files of other areas beside the monorepo that name the source. They are not ours to run, so the text decides. */
+export function otherListings(area: Area, top: string, { dir, folder, packageName }: ImportSource): string[] {
+  const spellings = [folder, packageName ?? folder].flatMap((name) => [
+    `"${name}"`,
+    `'${name}'`,
+    ` ${name}:`,
+  ]);
+  return checkoutsIn(dirname(top))
+    .filter((checkout) => checkout !== dir)
+    .flatMap((checkout) => lankrcIn(checkout) ?? [])
+    .filter((path) => path !== area.file && spellings.some((word) => readText(path).text.includes(word)));
 }
