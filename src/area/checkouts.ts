@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { evaluateConfig } from '../platform/evaluate.js';
-import { isFile } from '../platform/files.js';
+import { isFile, listFolder } from '../platform/files.js';
 import { isCheckout } from '../platform/git.js';
 import { parseJsonObject, recordOf } from '../platform/json.js';
 import { relativePath } from '../platform/paths.js';
@@ -46,7 +46,7 @@ export async function readCheckouts(root: string): Promise<Source> {
     listed.push({ name, dir: realpathSync(dir), tags: [], url, switches });
   }
   const missing = repositories.flatMap(({ name, url }) =>
-    typeof name === 'string' && typeof url === 'string' && !isCheckout(join(root, name))
+    typeof name === 'string' && typeof url === 'string' && listFolder(join(root, name)).length === 0
       ? {
           name,
           dir: join(root, name),
