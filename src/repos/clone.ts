@@ -49,7 +49,7 @@ function cloneFrom(member: Member, url: string, request: CloneRequest): Pending 
   const { dir, branch } = member;
   const commit = request.pinOf?.(member);
   const at = commit?.slice(0, 7) ?? branch;
-  const what = `${withoutSecrets(url)}${at === undefined ? '' : ` at ${at}`}`;
+  const where = `${at === undefined ? '' : `at ${at} `}into ${displayPath(dir)}`;
   const start =
     commit === undefined ? (branch === undefined ? [] : [`--branch=${branch}`]) : ['--no-checkout'];
   const args = ['clone', '--progress', '--origin=origin', ...sizeFlags(request), ...start];
@@ -66,10 +66,10 @@ function cloneFrom(member: Member, url: string, request: CloneRequest): Pending 
     await git.online(draft, ['checkout', '--quiet', '--detach', commit]);
   };
   return {
-    does: `clone ${what} into ${displayPath(dir)}`,
+    does: `clone ${withoutSecrets(url)} ${where}`,
     async apply(git) {
       await makeWhole(dir, (draft) => fill(draft, git));
-      return changed(`cloned ${what}`);
+      return changed(`cloned ${where}`);
     },
   };
 }

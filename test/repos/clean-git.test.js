@@ -68,3 +68,11 @@ test('in a folder that the parent tracks, it keeps to that folder; a repo with n
   expect(area.git('.', 'status', '--short')).toBe('M notes\n?? loose');
   expect(area.snapshot('unborn')).toEqual({});
 });
+
+test('a "yes" in lerna.json does not answer for the user', async () => {
+  const area = createSandbox();
+  area.addRepo('.', { name: 'root', files: { 'lerna.json': { command: { clean: { yes: true } } } } });
+  area.write('loose', '1');
+  expect(await area.tryLank('clean --git')).toMatchObject({ exitCode: 2, stdout: 'delete loose' });
+  expect(area.exists('loose')).toBe(true);
+});

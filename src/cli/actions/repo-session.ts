@@ -17,6 +17,8 @@ export async function openRepoSession<Options = unknown>(command: Command): Prom
     allowMissing: true,
     load: loadAreaOfRepos,
   });
+  // A "yes" in lerna.json was meant for node_modules or a release, and is no consent to lose work.
+  if (command.getOptionValueSource('yes') === 'config') command.setOptionValue('yes', false);
   return { ...session, members: await membersOf(session.area, await session.select()) };
 }
 
