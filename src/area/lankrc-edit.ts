@@ -12,7 +12,7 @@ import {
 } from 'acorn';
 import { LankError } from '../platform/errors.js';
 import { displayPath } from '../platform/paths.js';
-import { lineAt, placeOf, type TextFile } from '../platform/text.js';
+import { lineAt, placeOf, syntaxError, type TextFile } from '../platform/text.js';
 import { type LankrcEntry, parseLankrc } from './lankrc.js';
 import { configError } from './manifest.js';
 
@@ -41,7 +41,11 @@ function exportedValue({ body }: Program, text: string): AnyNode | undefined {
   return variable?.init ?? undefined;
 }
 
-function findList(text: string): List | undefined {
+function findList(file: TextFile): List | undefined {
+  const { text } = file;
+  // Writing the text back would replace the bytes that could not be decoded.
+  if (text.includes('\uFFFD'))
+    throw syntaxError(file, 'it is not UTF-8', lineAt(text, text.indexOf('\uFFFD')));
   for (const isJson of [true, false]) {
     const tokens: Token[] = [];
     const options: Options = {
@@ -168,7 +172,7 @@ export async function addLankrcEntries(file: TextFile, added: readonly NewEntry[
   if (twice) throw configError(file, twice.name, `"${twice.name}" is listed already`, 'Choose another name.');
   if (added.length === 0) return text;
 
-  const list = findList(text);
+  const list = findList(file);
   const additions = added.map((entry) => spell(entry, text, list));
   const edited = list && append(text, list, additions);
   if (edited !== undefined && (await readsAs(file, edited, [...entries, ...added]))) return edited;
@@ -185,7 +189,7 @@ export async function removeLankrcEntry(file: TextFile, name: string): Promise<s
   const kept = entries.filter((entry) => entry.name !== name);
   if (kept.length === entries.length) return file.text;
 
-  const list = findList(file.text);
+  const list = findList(file);
   const item = list?.items.find((candidate) => nameOf(candidate) === name);
   const edited = list && item && cut(file.text, list, item);
   if (edited !== undefined && (await readsAs(file, edited, kept))) return edited;

@@ -77,3 +77,10 @@ test('any name and address survive being added, and removing them gives the text
     }),
   );
 });
+
+test('a file in a legacy code page is refused, not damaged', async () => {
+  const file = fileOf('.lankrc', Buffer.from('["app"]\n// été', 'latin1'));
+  await expect(addLankrcEntries(file, [withUrl])).rejects.toMatchObject({
+    detail: 'Line 2: it is not UTF-8.',
+  });
+});
