@@ -233,3 +233,14 @@ test('update --deps installs with links detached, --linkdep links, and neither p
   await area.lank('update --deps --yarn -m app');
   expect([area.read('app/installed'), area.exists('app/theirs')]).toEqual(['yarn install\n', false]);
 });
+
+test('a clone of an empty remote can push its first commit, and another can pull it', async () => {
+  const area = createTeam([]);
+  area.git('.', 'init', '-q', '--bare', '-b', 'main', area.remote('new'));
+  area.write('.lankrc.json', { one: { url: area.remote('new') }, two: { url: area.remote('new') } });
+  await area.lank('clone');
+  const first = commitFile(area, 'one', 'file', '1');
+  expect(notes((await report(area, 'push')).rows)).toEqual([expect.stringMatching(/^pushed/), 'no commits']);
+  await area.lank('pull');
+  expect(headOf(area, 'two')).toBe(first);
+});
