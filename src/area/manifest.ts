@@ -4,6 +4,7 @@ import { isFile } from '../platform/files.js';
 import { isRecord, parseJsonObject } from '../platform/json.js';
 import { displayPath } from '../platform/paths.js';
 import { placeOf, readText, type TextFile } from '../platform/text.js';
+import { uncut } from './cut-mark.js';
 import { DEPENDENCY_SECTIONS, type Manifest } from './model.js';
 
 /** The error for a value that parses but makes no sense. */
@@ -24,7 +25,7 @@ export function readManifest(dir: string): Manifest | undefined {
   const path = join(dir, 'package.json');
   if (!isFile(path)) return undefined;
   const file = readText(path);
-  const manifest = parseJsonObject(file);
+  const manifest = uncut(path, parseJsonObject(file));
   const { name, version } = manifest;
   if (name !== undefined && name !== '' && !(typeof name === 'string' && isPackageName(name))) {
     throw configError(
