@@ -1,0 +1,117 @@
+import { realpathSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { delimiter, dirname, join, resolve } from 'node:path';
+import type { Area } from '../area/model.js';
+import { LankError } from '../platform/errors.js';
+import { isFile } from '../platform/files.js';
+import { withoutRepoVariables } from '../platform/git.js';
+import { recordOf } from '../platform/json.js';
+import { displayPath } from '../platform/paths.js';
+import { type OutputSink, runProcess } from '../platform/process.js';
+import type { Stopper } from '../platform/stopper.js';
+import { environmentOf } from '../run/environment.js';
+import type { Scripts } from './lifecycle.js';
+import { nestingMark } from './nesting.js';
+
+/** What the processes of one piece of work share. */
+export interface Channel {
+  area: Area;
+  output: OutputSink;
+  stopper: Stopper;
+}
+
+export const say = async ({ output }: Channel, line: string) => output('stderr', Buffer.from(`${line}\n`));
+
+const pnpmFolder = () => dirname(createRequire(import.meta.url).resolve('pnpm'));
+export const ownPnpm = () => [process.execPath, join(pnpmFolder(), 'bin/pnpm.cjs')];
+
+/**
+ * Runs its arguments, and ends its whole process group once lank is gone. After a SIGKILL, an installer that
+ * lived on would write to the files that the next command has just put back.
+ */
+const TETHER = `(
+  trap 'kill $!; wait; exit' USR1
+  trap '' INT TERM HUP
+  while kill -0 $PPID; do (trap - TERM; exec sleep 1) & wait $!; done
+  kill -KILL 0
+) >/dev/null 2>&1 &
+trap : INT TERM HUP
+"$@"
+status=$?
+kill -USR1 $! 2>/dev/null; wait $! 2>/dev/null
+exit $status`;
+
+function runTethered(
+  { area, output, stopper }: Channel,
+  run: string | readonly string[],
+  cwd: string,
+  env: NodeJS.ProcessEnv,
+) {
+  const words = typeof run === 'string' ? ['/bin/sh', '-c', run] : run;
+  const tethered = process.platform === 'win32' ? run : ['/bin/sh', '-c', TETHER, 'lank', ...words];
+  return runProcess({ run: tethered, cwd, env: { ...env, ...nestingMark(area) } }, output, stopper);
+}
+
+function findCommand(name: string, cwd: string): string | undefined {
+  const endings = process.platform === 'win32' ? ['.cmd', '.exe', ''] : [''];
+  const folders = /[\\/]/.test(name) ? [process.cwd(), cwd] : (process.env.PATH ?? '').split(delimiter);
+  return folders.flatMap((folder) => endings.map((ending) => resolve(folder, name + ending))).find(isFile);
+}
+
+/** The words that start a package manager. Where the user has no pnpm, lank's own serves. */
+export function clientWords(name: string, cwd: string): string[] {
+  const found = findCommand(name, cwd);
+  if (found !== undefined) return [found];
+  if (name === 'pnpm') return ownPnpm();
+  throw new LankError(
+    'E_MANAGER_MISSING',
+    `${displayPath(cwd)} is installed with ${name}, which was not found`,
+    {
+      hint: `Install ${name} and put it on PATH, or choose another with --npm-client.`,
+      status: 127,
+    },
+  );
+}
+
+export function runManager(channel: Channel, words: readonly string[], cwd: string): Promise<number> {
+  // Corepack would write a `packageManager` into the manifest.
+  const env = { ...withoutRepoVariables(process.env), PWD: cwd, COREPACK_ENABLE_AUTO_PIN: '0' };
+  return runTethered(channel, words, cwd, env);
+}
+
+function packageVariables(prefix: string, value: unknown): [string, string][] {
+  if (['string', 'number', 'boolean'].includes(typeof value)) return [[prefix, String(value)]];
+  return Object.entries(recordOf(value)).flatMap(([key, inner]) =>
+    packageVariables(`${prefix}_${key}`, inner),
+  );
+}
+
+/** Runs scripts with the variables that npm gives them. `npm run` itself would add their `pre` and `post` scripts. */
+export async function runScripts(channel: Channel, { project, client, lines }: Scripts): Promise<number> {
+  const { dir, manifest } = project;
+  const { name, version, config, engines } = manifest;
+  const command = findCommand(client, dir);
+  for (const [script, line] of lines) {
+    const env = environmentOf(channel.area, { project, script, run: line });
+    const pathKey = Object.keys(env).find((key) => key.toUpperCase() === 'PATH') ?? 'PATH';
+    await say(channel, `> ${script}: ${line}`);
+    const status = await runTethered(channel, line, dir, {
+      ...env,
+      ...Object.fromEntries(packageVariables('npm_package', { name, version, config, engines })),
+      [pathKey]: [env[pathKey], join(pnpmFolder(), 'dist/node-gyp-bin')].join(delimiter),
+      npm_package_json: join(dir, 'package.json'),
+      npm_lifecycle_event: script,
+      npm_lifecycle_script: line,
+      npm_node_execpath: process.execPath,
+      npm_execpath: command && realpathSync(command),
+      npm_config_user_agent: `${client}/? node/${process.version} ${process.platform} ${process.arch}`,
+      INIT_CWD: dir,
+      // By this, a `lerna bootstrap` in a root's script knows to do nothing.
+      LERNA_EXEC_PATH: dir,
+    });
+    if (status === 0) continue;
+    await say(channel, `lank: "${script}" of ${project.name} ended with exit status ${status}.`);
+    return status;
+  }
+  return 0;
+}

@@ -1,0 +1,103 @@
+import { randomUUID } from 'node:crypto';
+import { renameSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Area, Repo } from '../area/model.js';
+import { withLinksDetached } from '../link/detach.js';
+import { readJournal } from '../link/journal.js';
+import { prepareLink } from '../link/link.js';
+import type { LinkMode } from '../link/modes.js';
+import { entryAt, writeAtomically } from '../platform/files.js';
+import { withLock } from '../platform/lock.js';
+import type { Log } from '../platform/log.js';
+import { formatStored, readStored } from '../platform/stored.js';
+import { restoreBackups } from './backups.js';
+import { restoreManifest } from './cut.js';
+import { holderFileOf, workFolderOf } from './interrupted.js';
+import { makeIgnoredFolder, modulesOf } from './modules.js';
+import { projectsIn, withRoots } from './roots.js';
+
+interface EarlierLinks {
+  version: 1;
+  projects: { name: string; mode: LinkMode; siblings: string[] }[];
+}
+
+const linksFileOf = (repo: Repo) => join(workFolderOf(repo), 'links.json');
+const remove = (path: string) => rm(path, { recursive: true, force: true });
+
+async function mend(area: Area, repo: Repo, log: Log | undefined): Promise<void> {
+  const projects = projectsIn(area, repo);
+  for (const { dir } of projects) await restoreManifest(dir);
+  if (entryAt(workFolderOf(repo))?.isDirectory()) {
+    await restoreBackups(repo, log);
+    const earlier = readStored(linksFileOf(repo), 1) as EarlierLinks | undefined;
+    for (const { name, mode, siblings } of earlier?.projects ?? []) {
+      const linked = projects.filter((project) => project.name === name);
+      await prepareLink(area, linked, { mode, only: new Set(siblings) }).apply();
+    }
+  }
+  await remove(workFolderOf(repo));
+}
+
+/** Runs each wrapper inside the one before it, and the work inside the last. */
+function nested<T>(
+  repos: readonly Repo[],
+  wrap: (repo: Repo, inner: () => Promise<T>) => Promise<T>,
+  work: () => Promise<T>,
+) {
+  return repos.reduceRight<() => Promise<T>>((inner, repo) => () => wrap(repo, inner), work)();
+}
+
+const held = new Set<string>();
+
+/** Does work as the only installer in the repos, after putting back what a killed one left there. */
+export function holding<T>(area: Area, repos: Iterable<Repo>, work: () => Promise<T>, log?: Log): Promise<T> {
+  const whole = withRoots(area);
+  // The same order for everyone, so that two commands cannot wait for each other.
+  const wanted = [...new Set(repos)]
+    .filter(({ dir }) => !held.has(dir))
+    .sort((a, b) => (a.dir < b.dir ? -1 : 1));
+  const hold = (repo: Repo, inner: () => Promise<T>) =>
+    withLock(modulesOf(repo.dir), async () => {
+      await mend(whole, repo, log);
+      makeIgnoredFolder(workFolderOf(repo));
+      const holder = { version: 1, pid: process.pid };
+      await writeAtomically(holderFileOf(repo), formatStored(holder));
+      held.add(repo.dir);
+      try {
+        return await inner();
+      } finally {
+        held.delete(repo.dir);
+        await remove(workFolderOf(repo));
+      }
+    });
+  return nested(wanted, hold, work);
+}
+
+/** Does work with the links of held repos out of the way. They come back, after a crash too. */
+export function detached<T>(area: Area, repos: Iterable<Repo>, work: () => Promise<T>): Promise<T> {
+  const detach = async (repo: Repo, inner: () => Promise<T>) => {
+    const projects = projectsIn(area, repo).flatMap(({ name, dir }) => {
+      const journal = readJournal(dir);
+      const siblings = Object.values(journal?.links ?? {}).map(({ sibling }) => sibling);
+      return journal ? { name, mode: journal.mode, siblings } : [];
+    });
+    const earlier: EarlierLinks = { version: 1, projects };
+    if (projects.length > 0) await writeAtomically(linksFileOf(repo), formatStored(earlier));
+    return withLinksDetached(area, repo, inner);
+  };
+  return nested([...new Set(repos)], detach, work);
+}
+
+/** Deletes a folder of a held repo. It is moved away first, so that a crash never leaves half of it in place. */
+export async function discard(repo: Repo, path: string): Promise<void> {
+  if (!entryAt(path)) return;
+  let doomed = join(workFolderOf(repo), randomUUID());
+  try {
+    renameSync(path, doomed);
+  } catch {
+    // It lies on another file system.
+    doomed = path;
+  }
+  await remove(doomed);
+}

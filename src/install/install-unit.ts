@@ -1,0 +1,139 @@
+import { mkdirSync, readlinkSync, rmSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { Edge, Project } from '../area/model.js';
+import { entryAt, obstacleOnWay } from '../platform/files.js';
+import { LOCKFILES } from '../platform/package-manager.js';
+import { displayPath } from '../platform/paths.js';
+import { withBackup } from './backups.js';
+import { type Channel, clientWords, runManager, say } from './children.js';
+import { cutManifest, restoreManifest } from './cut.js';
+import { discard } from './hold.js';
+import { scriptEdits } from './lifecycle.js';
+import { addedResolutions, cutPnpmLockfile, lockfileIn } from './lockfiles.js';
+import { type InstallRequest, textAt } from './managers.js';
+import { isInUse, makeIgnoredFolder, modulesOf, targetOf } from './modules.js';
+import { unmirror } from './shared/mirror.js';
+import { readInstallStamp, RUNTIME, stampBegun, stampEnded } from './stamps.js';
+import { unitId } from './unit-state.js';
+import { dependencyEdits, type Unit } from './units.js';
+
+export interface UnitRun {
+  unit: Unit;
+  /** The arguments of each command. */
+  commands: readonly (readonly string[])[];
+  lockfile: InstallRequest['lockfile'];
+  /** The siblings that the manager is not shown. */
+  hidden: readonly Edge[];
+  /** What the stamp remembers. */
+  options: Record<string, unknown>;
+}
+
+/** One manager does not understand the tree of another, and would write through the links into the shared one. */
+async function clearOtherLayout(
+  { dir, repo }: Project,
+  layout: string,
+  earlier: string | undefined,
+): Promise<void> {
+  const found = readInstallStamp(dir)?.layout ?? earlier;
+  if (found === undefined || found === layout) return;
+  if (isInUse(dir)) unmirror(dir);
+  else await discard(repo, modulesOf(dir));
+}
+
+/** Takes out the links to siblings that lerna or `npm link` made, which Yarn 1 would follow. Returns the way back. */
+function takeOutStrayLinks(siblings: readonly Edge[]): () => void {
+  const strays = siblings.flatMap(({ from, key }) => {
+    const path = join(modulesOf(from.dir), key);
+    const isStray =
+      obstacleOnWay(from.dir, path) === undefined && targetOf(path)?.includes('/.pnpm/') === false;
+    if (!isStray) return [];
+    const text = readlinkSync(path);
+    rmSync(path);
+    return { path, text };
+  });
+  return () => {
+    for (const { path, text } of strays.filter((stray) => !entryAt(stray.path))) {
+      mkdirSync(dirname(path), { recursive: true });
+      symlinkSync(text, path);
+    }
+  };
+}
+
+/** The files that the manager may write. npm and Yarn 1 can be told to write none. */
+function filesAtRisk({ unit: { project, manager }, lockfile }: UnitRun): string[] {
+  if (lockfile !== 'save' && ['npm', 'yarn'].includes(manager.kind)) return [];
+  const settings = { pnpm: ['pnpm-workspace.yaml'], berry: ['.yarnrc.yml'] }[manager.kind as string] ?? [];
+  return [...Object.keys(LOCKFILES), ...settings].map((name) => join(project.dir, name));
+}
+
+async function runCommands(channel: Channel, { unit, commands, lockfile, hidden }: UnitRun): Promise<number> {
+  const { project, manager } = unit;
+  const client = clientWords(manager.name, project.dir);
+  const frozen = lockfile === 'frozen' ? lockfileIn(project.dir, manager) : undefined;
+  const before = frozen === undefined ? '' : textAt(frozen);
+  if (frozen !== undefined && manager.kind === 'pnpm' && hidden.length > 0)
+    await cutPnpmLockfile(project.dir, frozen, hidden);
+
+  for (const words of commands) {
+    const status = await runManager(channel, [...client, ...words], project.dir);
+    if (channel.stopper.stopped.aborted) return status || 1;
+    if (status === 0) continue;
+    await say(
+      channel,
+      `lank: \`${manager.name} ${words[0] ?? ''}\` failed for ${project.name}, in ${displayPath(project.dir)}.`,
+    );
+    return status;
+  }
+  const added =
+    frozen !== undefined && manager.kind === 'berry' ? addedResolutions(before, textAt(frozen)) : [];
+  if (added.length === 0) return 0;
+  await say(
+    channel,
+    `lank: the yarn.lock of ${project.name} lacks ${added.join(', ')}. Run \`yarn install\` there, or drop --ci.`,
+  );
+  return 1;
+}
+
+/** Runs a package manager in a held repo whose links are detached, and leaves the repo's own files as they were. */
+export async function installUnit(channel: Channel, run: UnitRun): Promise<number> {
+  const { unit, lockfile, hidden, options } = run;
+  const { project, members, manager, rules } = unit;
+  const layout = manager.kind;
+  // A missing manager is found out before anything is cleared away.
+  clientWords(manager.name, project.dir);
+  const earlier = readInstallStamp(project.dir)?.layout;
+  for (const member of members) await clearOtherLayout(member, layout, earlier);
+  await stampBegun(project.dir, members, { layout, options });
+
+  const putStraysBack = takeOutStrayLinks(unit.siblings);
+  let status = 1;
+  try {
+    for (const member of members) {
+      const edits = [...dependencyEdits({ ...unit, siblings: hidden }, member), ...scriptEdits(member)];
+      // Newer Yarn reformats every manifest, and a cut is undone byte for byte.
+      if (edits.length > 0 || layout === 'berry') await cutManifest(member.dir, edits);
+    }
+    const work = () => runCommands(channel, run);
+    status = await withBackup(
+      project.repo,
+      filesAtRisk(run),
+      work,
+      (result) => result === 0 && lockfile === 'save',
+    );
+  } finally {
+    for (const member of members) await restoreManifest(member.dir);
+    for (const folder of members.map(({ dir }) => modulesOf(dir)))
+      if (entryAt(folder)) makeIgnoredFolder(folder);
+    if (status !== 0) putStraysBack();
+  }
+  if (status !== 0) return status;
+  const builtFor = rules.ignoreScripts ? '' : RUNTIME;
+  await stampEnded(project.dir, members, {
+    id: unitId(unit),
+    layout,
+    builtFor,
+    frozen: lockfile === 'frozen',
+    options,
+  });
+  return 0;
+}

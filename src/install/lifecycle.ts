@@ -1,0 +1,95 @@
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import type { Project } from '../area/model.js';
+import { digest } from '../platform/digest.js';
+import { isFile } from '../platform/files.js';
+import { ancestors } from '../platform/paths.js';
+import { type Edit, removalsOf } from './edits.js';
+import { textAt } from './managers.js';
+import type { RepoRules } from './options.js';
+import { readScriptsStamp } from './stamps.js';
+
+const LIFECYCLE = [
+  'preinstall',
+  'install',
+  'postinstall',
+  'prepublish',
+  'preprepare',
+  'prepare',
+  'postprepare',
+];
+
+/** The lifecycle scripts that a project has still to run. */
+export interface Scripts {
+  project: Project;
+  /** The package manager that the scripts are told of. */
+  client: string;
+  /** Names and shell lines, in order. Only `preinstall` comes before the install. */
+  lines: [name: string, line: string][];
+  id: string;
+}
+
+/** As in npm, a native addon with no script of its own is built by node-gyp. */
+function buildsByDefault({ dir, manifest: { scripts = {}, gypfile } }: Project): boolean {
+  return !scripts.install && !scripts.preinstall && gypfile !== false && isFile(join(dir, 'binding.gyp'));
+}
+
+/** Keeps the package manager from running a project's own scripts, which need the siblings linked first. */
+export function scriptEdits(project: Project): Edit[] {
+  const edits = LIFECYCLE.flatMap((name) => removalsOf(project, name, ['scripts']));
+  const noBuild: Edit = { section: 'scripts', key: 'install', value: 'exit 0' };
+  return isFile(join(project.dir, 'binding.gyp')) ? [...edits, noBuild] : edits;
+}
+
+/** Whether the settings of npm or Yarn that are nearest to the project turn scripts off. */
+function areScriptsOff({ dir, repo }: Project, more: readonly string[]): boolean {
+  const { env } = process;
+  const files = [...ancestors(dir, repo.dir), ...more].flatMap((folder) => [
+    join(folder, '.npmrc'),
+    join(folder, '.yarnrc'),
+  ]);
+  const values = [
+    ...files,
+    env.npm_config_userconfig ?? env.NPM_CONFIG_USERCONFIG ?? join(homedir(), '.npmrc'),
+  ].map((path) => {
+    const setting = /^\s*(?:--(?:install\.)?)?ignore-scripts(?:[ \t=]+["']?(\w+)|[ \t]*$)/m.exec(
+      textAt(path),
+    );
+    return setting ? (setting[1] ?? 'true') : undefined;
+  });
+  return [env.npm_config_ignore_scripts, env.NPM_CONFIG_IGNORE_SCRIPTS, ...values].find(Boolean) === 'true';
+}
+
+/** Whether this command was started by one of the project's lifecycle scripts, whose runner sees to the rest. */
+export function isCalledBy({ dir }: Project): boolean {
+  const { npm_lifecycle_event: event = '', npm_package_json: manifest } = process.env;
+  return (
+    LIFECYCLE.includes(event) &&
+    (manifest ?? join(process.cwd(), 'package.json')) === join(dir, 'package.json')
+  );
+}
+
+export function pendingScripts(
+  project: Project,
+  client: string,
+  rules: Pick<RepoRules, 'ignoreScripts' | 'ignorePrepublish' | 'args'>,
+  { isReinstalled, settingsFolders = [] }: { isReinstalled: boolean; settingsFolders?: readonly string[] },
+): Scripts[] {
+  if (rules.ignoreScripts || rules.args.includes('--ignore-scripts')) return [];
+  const scripts = {
+    ...project.manifest.scripts,
+    ...(buildsByDefault(project) && { install: 'node-gyp rebuild' }),
+  };
+  // pnpm has never run `prepublish` on an install, so a repo of its own may keep anything there.
+  const skipsPrepublish = rules.ignorePrepublish || client === 'pnpm';
+  const lines = LIFECYCLE.filter((name) => name !== 'prepublish' || !skipsPrepublish).flatMap(
+    (name): Scripts['lines'] => {
+      const line = (scripts as Record<string, string | undefined>)[name];
+      return line ? [[name, line]] : [];
+    },
+  );
+  if (lines.length === 0 || isCalledBy(project)) return [];
+  const id = digest(lines);
+  const isDone = !isReinstalled && readScriptsStamp(project) === id;
+  return isDone || areScriptsOff(project, settingsFolders) ? [] : [{ project, client, lines, id }];
+}

@@ -1,0 +1,57 @@
+import type { Area, Project } from '../area/model.js';
+import { readJournal } from '../link/journal.js';
+import { type Change, prepareLink } from '../link/link.js';
+import type { Channel } from './children.js';
+import { type BinStep, pendingBins } from './hoisted-bins.js';
+import type { Scripts } from './lifecycle.js';
+import { projectsIn } from './roots.js';
+
+export interface Install {
+  /** The project that it is shown under. */
+  project: Project;
+  /** The projects whose dependencies it installs. */
+  members: readonly Project[];
+  /** What it runs, in words for the user. */
+  description: string;
+  run: (channel: Channel) => Promise<number>;
+}
+
+/** What `bootstrap` or `install` has to do. What is as it should be is left out. */
+export interface Plan {
+  /** With its roots. */
+  area: Area;
+  /** The projects to link. */
+  projects: readonly Project[];
+  installs: readonly Install[];
+  scripts: readonly Scripts[];
+  /** The names that each project finds at the root of its repo. */
+  hoisted: ReadonlyMap<Project, readonly string[]>;
+  /** Identifies the state that the plan leads to. */
+  ids: readonly string[];
+  warnings: readonly string[];
+}
+
+/** The links that the projects lack now. Each repo stays in the mode that it was linked in. */
+export function pendingLinks({ area, projects }: Plan): Change[] {
+  return [...new Set(projects.map(({ repo }) => repo))].map((repo) => {
+    const journals = projectsIn(area, repo).map(({ dir }) => readJournal(dir));
+    const mode = journals.find(Boolean)?.mode ?? 'symlink';
+    return prepareLink(
+      area,
+      projects.filter((project) => project.repo === repo),
+      { mode },
+    );
+  });
+}
+
+export function pendingHoistedBins({ hoisted }: Plan): BinStep[] {
+  return [...hoisted].flatMap(([project, keys]) => pendingBins(project, keys));
+}
+
+export function isSettled(plan: Plan): boolean {
+  return (
+    plan.installs.length + plan.scripts.length === 0 &&
+    pendingLinks(plan).every(({ plans }) => plans.length === 0) &&
+    pendingHoistedBins(plan).length === 0
+  );
+}

@@ -1,0 +1,101 @@
+import { type Area, DEPENDENCY_SECTIONS, type Edge, type Project } from '../area/model.js';
+import { globMatcher } from '../platform/globs.js';
+import { type Edit, INSTALLED_SECTIONS, removalsOf } from './edits.js';
+import { type Hoisted, planHoisting } from './hoist.js';
+import { linksItself, type Manager } from './managers.js';
+import type { RepoRules } from './options.js';
+import type { Survey } from './survey.js';
+
+/** One run of a package manager. */
+export interface Unit {
+  /** The project in whose folder it runs. */
+  project: Project;
+  /** The projects whose dependencies it installs, that one among them. */
+  members: readonly Project[];
+  manager: Manager;
+  rules: RepoRules;
+  /** The dependencies that lank links, and that the manager must therefore not see. */
+  siblings: readonly Edge[];
+  /** What hoisting adds to the project's manifest, or takes from it. */
+  hoisting: readonly Edit[];
+  /** The names that the project finds at the root of its repo. */
+  hoistedKeys: readonly string[];
+  /** Whether it lies below a root that holds hoisted packages. */
+  shallow: boolean;
+}
+
+/** Whether `lank link` serves a dependency. */
+export function isLinked({ local, from, to }: Edge): boolean {
+  return local && from.repo.switches?.linkDep !== false && to.repo.switches?.link !== false;
+}
+
+/** Divides a repo into the runs of a package manager that it takes. */
+export function planUnits(area: Area, survey: Survey): { units: Unit[]; warnings: string[] } {
+  const { root, packages, workspace, byFileSpecs, managers, rules } = survey;
+  const linked = area.edges.filter((edge) => edge.from.repo === root.repo && isLinked(edge));
+  const loose = packages.filter((project) => !workspace.includes(project));
+  const { hoisted, warnings } = hoistingOf(survey, loose, linked);
+
+  const unitOf = (project: Project, members: readonly Project[], hoisting: Edit[]): Unit => {
+    const manager = managers.get(project) ?? { name: 'npm', kind: 'npm' };
+    const isOwnLink = ({ to, key, spec, satisfied }: Edge) =>
+      members.includes(to) &&
+      to !== project &&
+      satisfied &&
+      (key === to.name || spec.includes(':')) &&
+      (byFileSpecs ? spec.startsWith('file:') : linksItself(manager.kind, spec));
+    return {
+      project,
+      members,
+      manager,
+      rules,
+      siblings: linked.filter((edge) => members.includes(edge.from) && !isOwnLink(edge)),
+      hoisting,
+      hoistedKeys: hoisted.filter(({ users }) => users.includes(project)).map(({ key }) => key),
+      shallow: project !== root && hoisted.length > 0,
+    };
+  };
+  const atRoot = hoisted.flatMap(({ key, spec, section }) => [
+    ...removalsOf(root, key, INSTALLED_SECTIONS),
+    { section, key, value: spec },
+  ]);
+  const takenFrom = (project: Project) =>
+    hoisted
+      .filter(({ users }) => users.includes(project))
+      .flatMap(({ key }) => removalsOf(project, key, DEPENDENCY_SECTIONS));
+  const units = [
+    unitOf(root, [root, ...workspace], atRoot),
+    ...loose.map((project) => unitOf(project, [project], takenFrom(project))),
+  ];
+  return { units, warnings };
+}
+
+function hoistingOf(
+  { root, managers, rules }: Survey,
+  loose: readonly Project[],
+  linked: readonly Edge[],
+): { hoisted: Hoisted[]; warnings: string[] } {
+  if (rules.hoist.length === 0 || loose.length === 0) return { hoisted: [], warnings: [] };
+  if (loose.some((project) => ['yarn', 'berry'].includes(managers.get(project)?.kind ?? ''))) {
+    const warning = `nothing is hoisted in ${root.repo.name}, because Yarn would put other versions in front of the hoisted ones. Use its workspaces, or --npm-client npm.`;
+    return { hoisted: [], warnings: [warning] };
+  }
+  const isExclusion = (glob: string) => /^!(?!\()/.test(glob);
+  const isIncluded = globMatcher(rules.hoist.filter((glob) => !isExclusion(glob)));
+  const isExcluded = globMatcher([
+    ...rules.nohoist,
+    ...rules.hoist.filter(isExclusion).map((glob) => glob.slice(1)),
+  ]);
+  const siblings = new Set(linked.map(({ from, key }) => `${from.dir}\0${key}`));
+  return planHoisting(
+    root,
+    loose,
+    ({ dir }, key) => isIncluded(key) && !isExcluded(key) && !siblings.has(`${dir}\0${key}`),
+  );
+}
+
+/** The edits that leave a member with only the dependencies that its manager is to install. */
+export function dependencyEdits({ project, siblings, hoisting }: Unit, member: Project): Edit[] {
+  const cut = siblings.filter(({ from }) => from === member).map(({ section, key }) => ({ section, key }));
+  return [...cut, ...(member === project ? hoisting : [])];
+}
