@@ -1,0 +1,110 @@
+import type { Command } from 'commander';
+import { DEPENDENCY_SECTIONS, type Project } from '../../area/model.js';
+import { needsLookUp, planAdding, planRemoving } from '../../deps/add.js';
+import { type DependencyChange, writeChanges } from '../../deps/changes.js';
+import { lookUpVersion } from '../../deps/look-up.js';
+import { changeAndInstall } from '../../deps/reinstall.js';
+import { parseWish } from '../../deps/wishes.js';
+import { SHARED_LAYOUT, sharedFolderOf } from '../../install/shared/layout.js';
+import { readInstallStamp } from '../../install/stamps.js';
+import { LankError } from '../../platform/errors.js';
+import { nearNames } from '../../platform/near-names.js';
+import { mapLimited } from '../../platform/schedule.js';
+import { Stopper } from '../../platform/stopper.js';
+import { print } from '../../platform/terminal.js';
+import { concurrencyOf, type OrderOptions } from '../running.js';
+import { openSession, printJson, type Session } from '../session.js';
+import { changeRows, changeTable } from './change-table.js';
+import { skipsNested, withDriver } from './installing.js';
+
+interface ChangeOptions extends OrderOptions {
+  bootstrap: boolean;
+  ignoreScripts?: boolean;
+}
+
+type AddFlags = Partial<Record<'dev' | 'peer' | 'optional' | 'exact', boolean>>;
+
+async function carryOut(
+  session: Session<ChangeOptions>,
+  projects: readonly Project[],
+  changes: readonly DependencyChange[],
+): Promise<number> {
+  const { area, options, log } = session;
+  if (options.dryRun) log.info('A dry run: nothing is changed.');
+  else if (!options.bootstrap) await writeChanges(area, changes);
+  else if (projects.length > 0) {
+    const flags = { ignoreScripts: options.ignoreScripts };
+    const { status } = await withDriver(session, (driver) =>
+      changeAndInstall(area, projects, changes, flags, driver, log),
+    );
+    if (status !== 0) return status;
+  }
+  if (options.json) await printJson(changeRows(changes));
+  else if (options.dryRun || !options.quiet)
+    await print('stdout', changes.length > 0 ? changeTable(changes) : 'No manifest has to change.\n');
+  return 0;
+}
+
+export async function add(command: Command): Promise<number> {
+  const session = await openSession<ChangeOptions & AddFlags>(command);
+  if (skipsNested(session)) return 0;
+  const { area, options } = session;
+  const wishes = command.args.map((word) => parseWish(area, word, process.cwd()));
+  const projects = await session.select();
+  const sections = (['dev', 'peer', 'optional'] as const)
+    .filter((flag) => options[flag])
+    .map((flag) => `${flag}Dependencies` as const);
+  const rule = { sections, exact: options.exact ?? false };
+
+  // Each repo may have a registry of its own, unless it is on the shared tree.
+  const folderOf = ({ dir, repo }: Project) =>
+    readInstallStamp(dir)?.layout === SHARED_LAYOUT ? area.root : repo.dir;
+  const questions = wishes
+    .filter((wish) => needsLookUp(area, wish, rule))
+    .flatMap((wish) =>
+      [...new Map(projects.map((project) => [folderOf(project), project]))].map(([cwd, project]) => ({
+        wish,
+        cwd,
+        project,
+      })),
+    );
+  const stopper = new Stopper();
+  const answers = await stopper.catchingSignals(() =>
+    mapLimited(questions, concurrencyOf(options), ({ wish, cwd, project }) =>
+      lookUpVersion(area, project, wish, cwd, stopper),
+    ),
+  );
+  const changes = planAdding(area, projects, wishes, rule, (project, wish) =>
+    answers.find((_, index) => questions[index]?.wish === wish && questions[index].cwd === folderOf(project)),
+  );
+  // Those that have it already are installed too, which finishes an `add` that was cut short.
+  return carryOut(
+    session,
+    projects.filter((project) => wishes.some(({ name }) => name !== project.name)),
+    changes,
+  );
+}
+
+export async function remove(command: Command): Promise<number> {
+  const session = await openSession<ChangeOptions>(command);
+  if (skipsNested(session)) return 0;
+  const projects = await session.select();
+  const changes = planRemoving(projects, command.args);
+  // An install that never ended may be this very command's, which had changed the manifests by then.
+  const folders = [sharedFolderOf(session.area), ...projects.flatMap(({ dir, repo }) => [dir, repo.dir])];
+  const isResumed = folders.some((folder) => readInstallStamp(folder)?.id === '');
+  const unknown = command.args.find((name) => !changes.some((change) => change.name === name));
+  if (unknown !== undefined && projects.length > 0 && !isResumed) {
+    const declared = projects.flatMap(({ manifest }) =>
+      DEPENDENCY_SECTIONS.flatMap((section) => Object.keys(manifest[section] ?? {})),
+    );
+    throw new LankError('E_NO_MATCH', `no selected project depends on "${unknown}"`, {
+      detail:
+        declared.length > 0 ? `The nearest names: ${nearNames(unknown, declared).join(', ')}.` : undefined,
+      hint: 'Give the name alone, as it stands in package.json.',
+      status: 2,
+    });
+  }
+  const changed = projects.filter((project) => changes.some((change) => change.project === project));
+  return carryOut(session, isResumed && unknown !== undefined ? projects : changed, changes);
+}

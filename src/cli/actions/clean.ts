@@ -1,0 +1,52 @@
+import type { Command } from 'commander';
+import { applyCleaning, type Cleaning, planClean, planUnartifact } from '../../install/clean.js';
+import { usageError } from '../../platform/errors.js';
+import { count } from '../../platform/log.js';
+import { displayPath } from '../../platform/paths.js';
+import { Stopper } from '../../platform/stopper.js';
+import { isTerminal, print } from '../../platform/terminal.js';
+import { openSession, printJson, type Session } from '../session.js';
+
+const listed = (verb: string, { removals }: Cleaning) =>
+  removals.map(({ path }) => `${verb} ${displayPath(path)}\n`).join('');
+
+async function isConfirmed(cleaning: Cleaning): Promise<boolean> {
+  const folders = count(cleaning.removals.length, 'folder');
+  if (!process.stdin.isTTY || !isTerminal('stderr'))
+    throw usageError(
+      `clean would remove ${folders}, and has no terminal to ask in`,
+      'Pass --yes, or --dry-run to list them.',
+    );
+  await print('stderr', listed('Would remove', cleaning));
+  const { confirm } = await import('@clack/prompts');
+  return (
+    (await confirm({ message: `Remove ${folders}?`, initialValue: false, output: process.stderr })) === true
+  );
+}
+
+async function carryOut({ area, options, log }: Session<unknown>, cleaning: Cleaning): Promise<number> {
+  for (const warning of cleaning.warnings) log.warn(warning);
+  if (!options.dryRun) await new Stopper().catchingSignals(() => applyCleaning(area, cleaning));
+  if (options.json) await printJson(cleaning.removals.map(({ path }) => ({ action: 'remove', path })));
+  else if (options.dryRun || !options.quiet)
+    await print(
+      'stdout',
+      listed(options.dryRun ? 'Would remove' : 'Removed', cleaning) || 'Nothing to remove.\n',
+    );
+  return 0;
+}
+
+export async function clean(command: Command): Promise<number> {
+  const session = await openSession<{ yes?: boolean }>(command, { allowMissing: true });
+  const { area, options, log } = session;
+  const cleaning = planClean(area, await session.select());
+  if (cleaning.removals.length === 0 || options.yes || options.dryRun || (await isConfirmed(cleaning)))
+    return carryOut(session, cleaning);
+  log.info('Nothing was removed.');
+  return 1;
+}
+
+export async function unartifact(command: Command): Promise<number> {
+  const session = await openSession(command, { allowMissing: true });
+  return carryOut(session, await planUnartifact(session.area, await session.select()));
+}

@@ -1,0 +1,44 @@
+import type { Command } from 'commander';
+import { writeChanges } from '../../deps/changes.js';
+import { planConverting } from '../../deps/convert.js';
+import { withRoots } from '../../install/roots.js';
+import { surveyRepo } from '../../install/survey.js';
+import { LankError, usageError } from '../../platform/errors.js';
+import { Stopper } from '../../platform/stopper.js';
+import { print } from '../../platform/terminal.js';
+import { openSession, printJson } from '../session.js';
+import { changeRows, changeTable } from './change-table.js';
+
+export async function convert(command: Command): Promise<number> {
+  const [action = ''] = command.args;
+  if (action !== 'convert')
+    throw usageError(
+      `link takes no "${action}"`,
+      'Choose projects with --scope or -m. The only word that it takes is `convert`.',
+    );
+  const { area: found, options, log, select } = await openSession(command);
+  const area = withRoots(found);
+  const surveys = [...new Set((await select()).map(({ repo }) => repo))]
+    .flatMap((repo) => surveyRepo(area, repo, {}) ?? [])
+    .filter(({ packages, byFileSpecs }) => packages.length > 0 && byFileSpecs);
+  if (surveys.length === 0) {
+    throw new LankError(
+      'E_NOTHING_TO_CONVERT',
+      'no selected project lies in a lerna repo without workspaces',
+      {
+        hint: 'Workspaces need no converting, and a path cannot lead to another repo. Use `lank bootstrap`.',
+      },
+    );
+  }
+  const plans = surveys.map(({ root, packages }) => planConverting(area, root, packages));
+  const changes = plans.flatMap((plan) => plan.changes);
+  for (const warning of plans.flatMap((plan) => plan.warnings)) log.warn(warning);
+  if (!options.dryRun) await new Stopper().catchingSignals(() => writeChanges(area, changes));
+
+  if (options.json) await printJson(changeRows(changes));
+  else if (options.dryRun || !options.quiet)
+    await print('stdout', changes.length > 0 ? changeTable(changes) : 'No manifest has to change.\n');
+  if (changes.length > 0)
+    log.info(options.dryRun ? 'A dry run: nothing is changed.' : 'Run `lank bootstrap` to install.');
+  return 0;
+}

@@ -1,0 +1,35 @@
+import type { Command } from 'commander';
+import { writeChanges } from '../../deps/changes.js';
+import { planHarmonising } from '../../deps/harmonise.js';
+import { withRoots, withTheirRoots } from '../../install/roots.js';
+import { LankError } from '../../platform/errors.js';
+import { count } from '../../platform/log.js';
+import { Stopper } from '../../platform/stopper.js';
+import { print } from '../../platform/terminal.js';
+import { openSession, printJson } from '../session.js';
+import { changeRows, changeTable } from './change-table.js';
+
+export async function deps(command: Command): Promise<number> {
+  const { area, options, log, select } = await openSession<{ check?: boolean }>(command);
+  const { changes, leftAlone } = planHarmonising(withTheirRoots(withRoots(area), await select()));
+  const writes = !options.dryRun && !options.check;
+  if (writes) await new Stopper().catchingSignals(() => writeChanges(area, changes));
+
+  if (options.json) await printJson({ changes: changeRows(changes), leftAlone });
+  else if (!writes || !options.quiet) {
+    const notes = leftAlone.map(
+      ({ name, specs }) =>
+        `Left ${name} alone, as not every spec is a range: ${specs.map(({ project, spec }) => `${spec} in ${project}`).join(', ')}.\n`,
+    );
+    await print(
+      'stdout',
+      [changes.length > 0 ? changeTable(changes) : 'No range has to change.\n', ...notes].join(''),
+    );
+  }
+  if (changes.length === 0) return 0;
+  const ranges = count(changes.length, 'range');
+  if (options.check)
+    throw new LankError('E_DEPS_DIFFER', `${ranges} would change`, { hint: 'Run `lank deps`.' });
+  log.info(writes ? `Changed ${ranges}. Run \`lank bootstrap\` to install them.` : `Would change ${ranges}.`);
+  return 0;
+}

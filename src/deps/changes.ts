@@ -1,0 +1,67 @@
+import { join } from 'node:path';
+import type { Area, DependencySection, Project } from '../area/model.js';
+import { holding } from '../install/hold.js';
+import { isFile, writeAtomically } from '../platform/files.js';
+import { editJson, isRecord, parseJsonObject, recordOf } from '../platform/json.js';
+import { decodeText, readText, type TextFile } from '../platform/text.js';
+
+/** One entry of a manifest that changes. It is new where `from` is absent, and goes where `to` is. */
+export interface DependencyChange {
+  project: Project;
+  section: DependencySection;
+  name: string;
+  from: string | undefined;
+  to: string | undefined;
+}
+
+export function specIn({ manifest }: Project, section: DependencySection, name: string): string | undefined {
+  const entries = manifest[section] ?? {};
+  return Object.hasOwn(entries, name) ? entries[name] : undefined;
+}
+
+/** The change that gives an entry a spec, or none where it has it already. */
+export function changeTo(
+  project: Project,
+  section: DependencySection,
+  name: string,
+  to: string | undefined,
+): DependencyChange[] {
+  const from = specIn(project, section, name);
+  return from === to ? [] : [{ project, section, name, from, to }];
+}
+
+function edited(file: TextFile, { section, name, to }: DependencyChange): TextFile {
+  const entries = parseJsonObject(file)[section];
+  const names = Object.keys(recordOf(entries));
+  const edit = (path: string[], value: unknown, at?: number) => ({
+    ...file,
+    text: editJson(file.text, path, value, { at }),
+  });
+  if (to === undefined)
+    return names.includes(name) ? edit(names.length > 1 ? [section, name] : [section], undefined) : file;
+  if (!isRecord(entries)) return edit([section], { [name]: to });
+  // Package managers keep these sections sorted.
+  const next = names.findIndex((other) => other.localeCompare(name, 'en') > 0);
+  return edit([section, name], to, next < 0 ? undefined : next);
+}
+
+export const manifestPathOf = ({ dir }: Project) => join(dir, 'package.json');
+
+/** Writes each manifest once, in the order of the changes. All else in the file stays as it is. */
+export function writeChanges(area: Area, changes: readonly DependencyChange[]): Promise<void> {
+  const projects = [...new Set(changes.map(({ project }) => project))];
+  return holding(
+    area,
+    projects.map(({ repo }) => repo),
+    async () => {
+      for (const project of projects) {
+        const path = manifestPathOf(project);
+        const file = isFile(path)
+          ? readText(path)
+          : decodeText(path, Buffer.from('{\n  "private": true\n}\n'));
+        const { text } = changes.filter((change) => change.project === project).reduce(edited, file);
+        await writeAtomically(path, file.encode(text));
+      }
+    },
+  );
+}
