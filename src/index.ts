@@ -5,4 +5,5 @@ export type { ExecOptions } from './executors/exec/executor.js';
 export type { LinkOptions } from './executors/link/executor.js';
 export type { ScriptOptions } from './executors/script/executor.js';
 export type { InitOptions } from './generators/init/generator.js';
+export type { BootstrapOptions } from './install/options.js';
 export type { PluginOptions } from './graph/options.js';

@@ -3,6 +3,7 @@ import { ownVersion } from '../platform/version.js';
 import { buildCommand, type CommandDefinition } from './command.js';
 import { affectedCommand, pinCommand } from './commands/affected.js';
 import { execCommand, runCommand } from './commands/exec.js';
+import { INSTALL_COMMANDS } from './commands/install.js';
 import { linkCommand, unlinkCommand } from './commands/link.js';
 import { lsCommand } from './commands/ls.js';
 
@@ -10,6 +11,7 @@ const GROUPS: Record<string, readonly CommandDefinition[]> = {
   Look: [lsCommand],
   Link: [linkCommand, unlinkCommand],
   Run: [execCommand, runCommand, affectedCommand, pinCommand],
+  Install: INSTALL_COMMANDS,
 };
 
 export function createProgram(setStatus: (status: number) => void): Command {

@@ -5,6 +5,7 @@ import { loadArea, withForceLocal } from '../area/load.js';
 import type { Area, Project } from '../area/model.js';
 import { type Selection, selectProjects } from '../area/select.js';
 import { settingsFor } from '../area/settings.js';
+import { undoInterrupted } from '../install/interrupted.js';
 import { errorMessage, LankError } from '../platform/errors.js';
 import { createLog, type Log, type LogLevel } from '../platform/log.js';
 import { displayPath } from '../platform/paths.js';
@@ -40,7 +41,8 @@ export async function openSession<Options = unknown>(
   command: Command,
   { allowMissing = false } = {},
 ): Promise<Session<Options>> {
-  const found = await loadArea(process.cwd());
+  let found = await loadArea(process.cwd());
+  if (await undoInterrupted(found, logFor(command.opts()))) found = await loadArea(process.cwd());
   if (found.missing.length > 0 && !allowMissing) throw missingRepoError(found.missing);
   applySettings(command, found);
   const options = command.opts<Options & CommonOptions & Record<string, unknown>>();

@@ -5,7 +5,9 @@ import { findArea } from '../area/load.js';
 import type { Area, Project } from '../area/model.js';
 import { neverRepeated, takeFingerprints } from '../cache/fingerprints.js';
 import { recordHashedList } from '../cache/hashed-list.js';
+import { undoInterrupted } from '../install/interrupted.js';
 import { LankError } from '../platform/errors.js';
+import { bootstrapVariables } from './bootstrap-target.js';
 import { refuseHiddenChanges, refuseStaleHits } from './checks.js';
 import { finalInputs, isFingerprint, SKIPPED } from './inputs.js';
 import { declaredOutputs } from './declared.js';
@@ -44,6 +46,7 @@ export async function prepareRun(
   const root = realpathSync(context.workspaceRoot);
   const area = await findArea(root);
   if (!area) return {};
+  await undoInterrupted(area);
   const { nxJsonConfiguration: nxJson, argv } = context;
   const workspace = { root, area, outputsOf: declaredOutputs(root, area, nxJson) };
   const words = nxWords(argv);
@@ -74,7 +77,12 @@ export async function prepareRun(
     env[linkStateVariable(project)] = settled ?? neverRepeated();
   }
 
-  const isAnyCached = inRunTargets.some(({ cache, executor }) => cache && !changesLinks(executor));
+  const byProject = [...inNx].map(([project, { config }]) => [project, targetsOf(config)] as const);
+  Object.assign(env, await bootstrapVariables(area, byProject, argv, unsettled));
+
+  const isAnyCached = inRunTargets.some(
+    ({ cache, executor }) => cache && !changesLinks(executor) && executor !== EXECUTORS.bootstrap,
+  );
   env[SKIPPED.files] = isAnyCached ? '' : neverRepeated();
   if (!isAnyCached) return env;
 

@@ -8,6 +8,7 @@ import { relativePath } from '../platform/paths.js';
 import { readText } from '../platform/text.js';
 import { lankfileIn } from '../tasks/lankfile.js';
 import { turboFileIn } from '../tasks/turbo.js';
+import { bootstrapTarget } from './bootstrap-target.js';
 import { declaredTargets, nxKeyOf } from './declared.js';
 import {
   DEFAULT_NAMED_INPUTS,
@@ -58,7 +59,10 @@ export function areaId(root: string, { projects, repos, edges }: Area): string {
   ]);
 }
 
-function ownTargets({ project }: Translation, options: Required<PluginOptions>): Record<string, Target> {
+function ownTargets(
+  { area, project }: Translation,
+  options: Required<PluginOptions>,
+): Record<string, Target> {
   const describe = (description: string) => ({ metadata: { description } });
   return {
     [options.linkTargetName]: {
@@ -74,6 +78,7 @@ function ownTargets({ project }: Translation, options: Required<PluginOptions>):
       inputs: ['default', pinInput(project)],
       ...describe('Put back the installed copies'),
     },
+    [options.bootstrapTargetName]: bootstrapTarget(area, project, options.bootstrapTargetName),
     [options.execTargetName]: {
       executor: EXECUTORS.exec,
       inputs: ['default', '^default'],

@@ -8,6 +8,8 @@ export interface PluginOptions {
   unlinkTargetName?: string;
   /** @default "lank-exec" */
   execTargetName?: string;
+  /** @default "lank-bootstrap" */
+  bootstrapTargetName?: string;
 }
 
 export const PLUGIN = 'nx-lank';
@@ -18,6 +20,7 @@ export const EXECUTORS = {
   unlink: 'nx-lank:unlink',
   exec: 'nx-lank:exec',
   script: 'nx-lank:script',
+  bootstrap: 'nx-lank:bootstrap',
 };
 
 export function withDefaults(options: PluginOptions | undefined): Required<PluginOptions> {
@@ -25,6 +28,7 @@ export function withDefaults(options: PluginOptions | undefined): Required<Plugi
     linkTargetName: 'lank-link',
     unlinkTargetName: 'lank-unlink',
     execTargetName: 'lank-exec',
+    bootstrapTargetName: 'lank-bootstrap',
     ...options,
   };
 }

@@ -15,6 +15,7 @@ async function carryOut(change: Change, { dryRun, json, quiet }: CommonOptions, 
 }
 
 export async function link(command: Command): Promise<number> {
+  if (command.args.length > 0) return (await import('./convert.js')).convert(command);
   const { area, options, log, select } = await openSession<{ mode: LinkMode }>(command);
   const projects = await select();
   // As in lank, its own filters narrow the siblings as well as the projects.

@@ -6,7 +6,7 @@ import { dryRunFlag, inertLankFlags, jsonFlag, selectionFlags } from '../flags.j
 const sharedFlags = () => [dryRunFlag(), jsonFlag(), ...inertLankFlags(), ...selectionFlags()];
 
 export const linkCommand: CommandDefinition = {
-  usage: 'link',
+  usage: 'link [convert]',
   summary: "Make each project use its siblings' checkouts in place of installed copies",
   options: () => [
     new Option('--mode <mode>', 'node-path only removes the copies, and leaves the rest to NODE_PATH')
@@ -19,6 +19,7 @@ export const linkCommand: CommandDefinition = {
     'lank link --dry-run',
     'lank link -m app,lib      # link these two to each other only',
     'lank link --scope app     # link app to all of its siblings',
+    'lank link convert         # move a lerna repo to file: specs and one install',
   ],
   load: async () => (await import('../actions/link.js')).link,
 };
