@@ -1,0 +1,45 @@
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { startRegistry } from '../../test/support/registry.js';
+
+const names = Array.from({ length: 30 }, (_, index) => `p${index}`);
+const outside = ['one', 'two', 'three'];
+
+export default async function ({ createSandbox, compare, installPeer }) {
+  const lerna = join(await installPeer('lerna@6'), 'lerna');
+  const registry = await startRegistry();
+  try {
+    for (const name of outside) await registry.publish(name);
+
+    const sideOf = (bootstrap) => {
+      const area = createSandbox();
+      area.env = { ...area.env, ...registry.env };
+      // A tree, in which each package depends on its parent and on three packages of the registry.
+      names.forEach((name, index) =>
+        area.addPackage(`packages/${name}`, { dependsOn: [...(index === 0 ? [] : [names[(index - 1) >> 1]]), ...outside] }),
+      );
+      area.write({
+        'lerna.json': { version: '1.0.0', packages: ['packages/*'] },
+        'package.json': { name: 'root', private: true },
+        '.gitignore': 'node_modules\n',
+      });
+      area.commit('.');
+      const again = {
+        run: () => bootstrap(area),
+        check: () => {
+          for (const path of ['p0/node_modules/one', 'p29/node_modules/three', 'p29/node_modules/p14'])
+            assert.ok(area.exists(`packages/${path}/index.js`), path);
+        },
+      };
+      return { again, first: { ...again, before: () => area.git('.', 'clean', '-fdxq') } };
+    };
+    const ours = sideOf((area) => area.lank('bootstrap'));
+    const theirs = sideOf((area) => area.must(lerna, ['bootstrap']));
+
+    // The round of warm-up fills the package cache.
+    await compare('The first bootstrap of 30 packages, with a warm package cache', { lank: ours.first, 'lerna 6': theirs.first });
+    await compare('The second bootstrap', { lank: ours.again, 'lerna 6': theirs.again });
+  } finally {
+    await registry.stop();
+  }
+}
