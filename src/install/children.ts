@@ -30,9 +30,9 @@ export const ownPnpm = () => [process.execPath, join(pnpmFolder(), 'bin/pnpm.cjs
  * lived on would write to the files that the next command has just put back.
  */
 const TETHER = `(
-  trap 'kill $!; wait; exit' USR1
+  trap 'kill -KILL $!; wait; exit' USR1
   trap '' INT TERM HUP
-  while kill -0 $PPID; do (trap - TERM; exec sleep 1) & wait $!; done
+  while kill -0 $PPID; do sleep 1 & wait $!; done
   kill -KILL 0
 ) >/dev/null 2>&1 &
 trap : INT TERM HUP

@@ -26,7 +26,7 @@ export interface Survey {
 }
 
 /** The globs that the package manager itself reads, which need not be those of lerna.json. */
-export function workspaceGlobs(
+function workspaceGlobs(
   { dir, manifest: { workspaces } }: Project,
   { kind }: Pick<Manager, 'kind'>,
 ): string[] {

@@ -11,10 +11,9 @@ import { LankError } from '../../platform/errors.js';
 import { nearNames } from '../../platform/near-names.js';
 import { mapLimited } from '../../platform/schedule.js';
 import { Stopper } from '../../platform/stopper.js';
-import { print } from '../../platform/terminal.js';
 import { concurrencyOf, type OrderOptions } from '../running.js';
-import { openSession, printJson, type Session } from '../session.js';
-import { changeRows, changeTable } from './change-table.js';
+import { openSession, type Session } from '../session.js';
+import { printChanges } from './change-table.js';
 import { skipsNested, withDriver } from './installing.js';
 
 interface ChangeOptions extends OrderOptions {
@@ -30,18 +29,15 @@ async function carryOut(
   changes: readonly DependencyChange[],
 ): Promise<number> {
   const { area, options, log } = session;
-  if (options.dryRun) log.info('A dry run: nothing is changed.');
-  else if (!options.bootstrap) await writeChanges(area, changes);
-  else if (projects.length > 0) {
+  if (!options.dryRun && !options.bootstrap) await writeChanges(area, changes);
+  else if (!options.dryRun && projects.length > 0) {
     const flags = { ignoreScripts: options.ignoreScripts };
     const { status } = await withDriver(session, (driver) =>
       changeAndInstall(area, projects, changes, flags, driver, log),
     );
     if (status !== 0) return status;
   }
-  if (options.json) await printJson(changeRows(changes));
-  else if (options.dryRun || !options.quiet)
-    await print('stdout', changes.length > 0 ? changeTable(changes) : 'No manifest has to change.\n');
+  await printChanges(session, changes);
   return 0;
 }
 

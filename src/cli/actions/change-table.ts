@@ -1,5 +1,6 @@
 import type { DependencyChange } from '../../deps/changes.js';
-import { paint } from '../../platform/terminal.js';
+import { paint, print } from '../../platform/terminal.js';
+import { printJson, type Session } from '../session.js';
 
 /** The changes as `--json` prints them. */
 export function changeRows(changes: readonly DependencyChange[]) {
@@ -33,4 +34,14 @@ export function changeTable(changes: readonly DependencyChange[]): string {
       .trimEnd(),
   );
   return `${[paint('stdout', 'bold', first), ...rest].join('\n')}\n`;
+}
+
+export async function printChanges(
+  { options, log }: Session<unknown>,
+  changes: readonly DependencyChange[],
+): Promise<void> {
+  if (options.json) await printJson(changeRows(changes));
+  else if (options.dryRun || !options.quiet)
+    await print('stdout', changes.length > 0 ? changeTable(changes) : 'No manifest has to change.\n');
+  if (options.dryRun) log.info('A dry run: nothing is changed.');
 }

@@ -5,9 +5,8 @@ import { withRoots } from '../../install/roots.js';
 import { surveyRepo } from '../../install/survey.js';
 import { LankError, usageError } from '../../platform/errors.js';
 import { Stopper } from '../../platform/stopper.js';
-import { print } from '../../platform/terminal.js';
-import { openSession, printJson } from '../session.js';
-import { changeRows, changeTable } from './change-table.js';
+import { openSession } from '../session.js';
+import { printChanges } from './change-table.js';
 
 export async function convert(command: Command): Promise<number> {
   const [action = ''] = command.args;
@@ -16,7 +15,8 @@ export async function convert(command: Command): Promise<number> {
       `link takes no "${action}"`,
       'Choose projects with --scope or -m. The only word that it takes is `convert`.',
     );
-  const { area: found, options, log, select } = await openSession(command);
+  const session = await openSession(command);
+  const { area: found, options, log, select } = session;
   const area = withRoots(found);
   const surveys = [...new Set((await select()).map(({ repo }) => repo))]
     .flatMap((repo) => surveyRepo(area, repo, {}) ?? [])
@@ -35,10 +35,7 @@ export async function convert(command: Command): Promise<number> {
   for (const warning of plans.flatMap((plan) => plan.warnings)) log.warn(warning);
   if (!options.dryRun) await new Stopper().catchingSignals(() => writeChanges(area, changes));
 
-  if (options.json) await printJson(changeRows(changes));
-  else if (options.dryRun || !options.quiet)
-    await print('stdout', changes.length > 0 ? changeTable(changes) : 'No manifest has to change.\n');
-  if (changes.length > 0)
-    log.info(options.dryRun ? 'A dry run: nothing is changed.' : 'Run `lank bootstrap` to install.');
+  await printChanges(session, changes);
+  if (changes.length > 0 && !options.dryRun) log.info('Run `lank bootstrap` to install.');
   return 0;
 }
