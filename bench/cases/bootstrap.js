@@ -16,7 +16,9 @@ export default async function ({ createSandbox, compare, installPeer }) {
       area.env = { ...area.env, ...registry.env };
       // A tree, in which each package depends on its parent and on three packages of the registry.
       names.forEach((name, index) =>
-        area.addPackage(`packages/${name}`, { dependsOn: [...(index === 0 ? [] : [names[(index - 1) >> 1]]), ...outside] }),
+        area.addPackage(`packages/${name}`, {
+          dependsOn: [...(index === 0 ? [] : [names[(index - 1) >> 1]]), ...outside],
+        }),
       );
       area.write({
         'lerna.json': { version: '1.0.0', packages: ['packages/*'] },
@@ -37,7 +39,10 @@ export default async function ({ createSandbox, compare, installPeer }) {
     const theirs = sideOf((area) => area.must(lerna, ['bootstrap']));
 
     // The round of warm-up fills the package cache.
-    await compare('The first bootstrap of 30 packages, with a warm package cache', { lank: ours.first, 'lerna 6': theirs.first });
+    await compare('The first bootstrap of 30 packages, with a warm package cache', {
+      lank: ours.first,
+      'lerna 6': theirs.first,
+    });
     await compare('The second bootstrap', { lank: ours.again, 'lerna 6': theirs.again });
   } finally {
     await registry.stop();

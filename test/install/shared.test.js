@@ -75,12 +75,13 @@ test('a lock is tested against the resolved version, and peering gives a host it
     app: { dependsOn: ['uses-dep', 'host', 'host-plugin'] },
     open: { dependencies: { dep: '>=1' } },
   });
-  area.write({
-    '.npmrc': 'hoist=false\n',
-    '.spodrlock.json': {
-      locks: { dep: { '~1.5.0': '1.0.0' } },
-      peering: { host: { '*': { '^host-': '*' } } },
-    },
+  area.write('.npmrc', 'hoist=false\n');
+  await area.lank('install');
+  await expect(area.required('app', 'host')).rejects.toThrow("Cannot find module 'host-plugin'");
+
+  area.write('.spodrlock.json', {
+    locks: { dep: { '~1.5.0': '1.0.0' } },
+    peering: { host: { '*': { '^host-': '*' } } },
   });
   await area.lank('install');
   expect([await area.required('app', 'uses-dep'), await area.required('open', 'dep')]).toEqual([
@@ -95,7 +96,6 @@ test('a lock is tested against the resolved version, and peering gives a host it
     'dep@1.5.0',
     'dep@1.5.0',
   ]);
-  await expect(area.required('app', 'host')).rejects.toThrow("Cannot find module 'host-plugin'");
 });
 
 test('add and remove keep to the shared tree, a failure changes nothing, and bootstrap leaves it', async () => {
