@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import type { Area, DependencySection, Project } from '../area/model.js';
 import { holding } from '../install/hold.js';
 import { isFile, writeAtomically } from '../platform/files.js';
-import { editJson, isRecord, parseJsonObject, recordOf } from '../platform/json.js';
-import { decodeText, readText, type TextFile } from '../platform/text.js';
+import { decodeText, readText } from '../platform/text.js';
+import { withEntry } from './entries.js';
 
 /** One entry of a manifest that changes. It is new where `from` is absent, and goes where `to` is. */
 export interface DependencyChange {
@@ -30,21 +30,6 @@ export function changeTo(
   return from === to ? [] : [{ project, section, name, from, to }];
 }
 
-function edited(file: TextFile, { section, name, to }: DependencyChange): TextFile {
-  const entries = parseJsonObject(file)[section];
-  const names = Object.keys(recordOf(entries));
-  const edit = (path: string[], value: unknown, at?: number) => ({
-    ...file,
-    text: editJson(file.text, path, value, { at }),
-  });
-  if (to === undefined)
-    return names.includes(name) ? edit(names.length > 1 ? [section, name] : [section], undefined) : file;
-  if (!isRecord(entries)) return edit([section], { [name]: to });
-  // Package managers keep these sections sorted.
-  const next = names.findIndex((other) => other.localeCompare(name, 'en') > 0);
-  return edit([section, name], to, next < 0 ? undefined : next);
-}
-
 export const manifestPathOf = ({ dir }: Project) => join(dir, 'package.json');
 
 /** Writes each manifest once, in the order of the changes. All else in the file stays as it is. */
@@ -59,7 +44,9 @@ export function writeChanges(area: Area, changes: readonly DependencyChange[]): 
         const file = isFile(path)
           ? readText(path)
           : decodeText(path, Buffer.from('{\n  "private": true\n}\n'));
-        const { text } = changes.filter((change) => change.project === project).reduce(edited, file);
+        const text = changes
+          .filter((change) => change.project === project)
+          .reduce((edited, { section, name, to }) => withEntry(edited, section, name, to), file.text);
         await writeAtomically(path, file.encode(text));
       }
     },

@@ -188,6 +188,23 @@ test("Yarn 1, clean and unlink leave a linked sibling's checkout alone", async (
   expect(area.exists('app/node_modules')).toBe(false);
 });
 
+test('--ci does not empty the node_modules that Nx runs from, and still checks the lockfile', async () => {
+  const area = registry.area({ app: { dependsOn: ['dep', 'known'] }, known: {} });
+  await lock(area, 'app', 'npm');
+  area.write('app/node_modules/.running', '');
+  area.env.NX_WORKSPACE_ROOT = area.path('app');
+  await area.lank('bootstrap --ci');
+  expect([area.exists('app/node_modules/.running'), area.exists('app/node_modules/dep')]).toEqual([
+    true,
+    true,
+  ]);
+  area.edit('app/package.json', ({ dependencies }) => (dependencies.tool = '^1.0.0'));
+  expect(await area.tryLank('bootstrap --ci')).toMatchObject({
+    exitCode: 1,
+    stderr: expect.stringContaining('missing: tool'),
+  });
+});
+
 test('--ignore-scripts runs none, and the next bootstrap makes up for them', async () => {
   const area = registry.area({ app: { dependsOn: ['built'], scripts: { prepare: noted() } } });
   await area.lank('bootstrap --ignore-scripts');
