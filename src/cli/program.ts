@@ -3,9 +3,9 @@ import { ownVersion } from '../platform/version.js';
 import { buildCommand, type CommandDefinition } from './command.js';
 import { affectedCommand, pinCommand } from './commands/affected.js';
 import { execCommand, runCommand } from './commands/exec.js';
+import { INSTALL_COMMANDS } from './commands/install.js';
 import { linkCommand, unlinkCommand } from './commands/link.js';
 import { lsCommand } from './commands/ls.js';
-import { gitCleanCommand } from './commands/clean-git.js';
 import { REPO_COMMANDS } from './commands/repos.js';
 import { STATUS_COMMANDS } from './commands/status.js';
 
@@ -13,7 +13,8 @@ const GROUPS: Record<string, readonly CommandDefinition[]> = {
   Look: [lsCommand, ...STATUS_COMMANDS],
   Link: [linkCommand, unlinkCommand],
   Run: [execCommand, runCommand, affectedCommand, pinCommand],
-  Repos: [...REPO_COMMANDS, gitCleanCommand],
+  Install: INSTALL_COMMANDS,
+  Repos: REPO_COMMANDS,
 };
 
 export function createProgram(setStatus: (status: number) => void): Command {
