@@ -5,9 +5,9 @@ import type { NxJsonConfiguration } from '@nx/devkit';
 import { COMMITS_FILE, PIN_FILE, REFRESH_FILE } from '../cache/layout.js';
 import { planPins } from '../cache/pins.js';
 import type { Workspace } from '../cache/sources.js';
-import { unlessAbsent } from '../platform/files.js';
+import { unlessAbsent, writeAtomically } from '../platform/files.js';
 import { editJson, parseJsonObject } from '../platform/json.js';
-import { decodeText } from '../platform/text.js';
+import { decodeText, withLines } from '../platform/text.js';
 import { EXECUTORS, INPUTS_PLUGIN, PLUGIN, pluginEntries, SYNC_GENERATOR } from './options.js';
 import { TYPESCRIPT_PLUGIN } from './typescript-inputs.js';
 
@@ -24,13 +24,6 @@ const IGNORE_RULES: Record<string, string[]> = {
   // A new commit in a sibling is no change to the project that holds the workspace's root.
   '.nxignore': [`/${COMMITS_FILE}`],
 };
-
-function withLines(text: string, lines: readonly string[]): string {
-  const eol = text.includes('\r\n') ? '\r\n' : '\n';
-  const missing = lines.filter((line) => !text.split(/\r?\n/).includes(line));
-  if (missing.length === 0) return text;
-  return text + (text === '' || text.endsWith('\n') ? '' : eol) + missing.join(eol) + eol;
-}
 
 function withPlugin(path: string, original: string): string {
   let text = original;
@@ -72,4 +65,11 @@ export async function planStandIns(workspace: Workspace): Promise<FileWrite[]> {
     path,
     content: text === undefined ? undefined : Buffer.from(text),
   }));
+}
+
+/** Writes the stand-ins and pins of an area that has grown. Deleting old ones is left to `nx sync`. */
+export async function writeStandIns(workspace: Workspace): Promise<void> {
+  for (const { path, content } of await planStandIns(workspace)) {
+    if (content) await writeAtomically(join(workspace.root, path), content);
+  }
 }

@@ -36,6 +36,14 @@ export function readText(path: string): TextFile {
   return decodeText(path, readFileSync(path));
 }
 
+/** The text with those of the lines added that it lacks, in its own line ends. */
+export function withLines(text: string, lines: readonly string[]): string {
+  const eol = text.includes('\r\n') ? '\r\n' : '\n';
+  const missing = lines.filter((line) => !text.split(/\r?\n/).includes(line));
+  if (missing.length === 0) return text;
+  return text + (text === '' || text.endsWith('\n') ? '' : eol) + missing.join(eol) + eol;
+}
+
 export function lineAt(text: string, offset: number): number {
   return text.slice(0, offset).split(/\r\n?|\n/).length;
 }

@@ -1,52 +1,23 @@
 import { realpathSync } from 'node:fs';
-import { join } from 'node:path';
 import { type GeneratorCallback, installPackagesTask, logger, type Tree } from '@nx/devkit';
 import { checkoutsIn } from '../../area/checkouts.js';
-import { missingRepoError } from '../../area/folders.js';
 import { LANKRC_FILES } from '../../area/lankrc.js';
-import { areaOf, findArea } from '../../area/load.js';
-import { lankrcSource } from '../../area/locate.js';
+import { findArea } from '../../area/load.js';
 import type { Area } from '../../area/model.js';
-import { suggestRepos } from '../../area/suggest.js';
-import { PLUGIN } from '../../graph/options.js';
 import { forNx } from '../../graph/seen.js';
 import { planRegistration, planStandIns } from '../../graph/set-up.js';
 import { workspaceAt } from '../../graph/workspace.js';
-import { LankError, usageError } from '../../platform/errors.js';
-import { editJson, parseJsonObject, recordOf } from '../../platform/json.js';
+import { usageError } from '../../platform/errors.js';
 import { displayPath } from '../../platform/paths.js';
 import { decodeText } from '../../platform/text.js';
-import { ownVersion } from '../../platform/version.js';
+import { areaOfNewLankrc, chooseRepos, NEW_CONFIG, newLankrc } from '../../scaffold/first-lankrc.js';
+import { withOwnDependency } from '../../scaffold/own-dependency.js';
 import { writeToTree } from '../write.js';
 
 export interface InitOptions {
   repos?: string[];
   skipPackageJson?: boolean;
   skipFormat?: boolean;
-}
-
-const NEW_CONFIG = '.lankrc.json';
-
-async function chooseRepos(root: string): Promise<string[]> {
-  const found = suggestRepos(root);
-  const related = found.filter(({ isRelated }) => isRelated).map(({ name }) => name);
-  const canAsk =
-    process.stdin.isTTY && process.stdout.isTTY && process.env.NX_INTERACTIVE === 'true' && found.length > 1;
-  if (!canAsk) {
-    const others = found.filter(({ isRelated }) => !isRelated).map(({ name }) => name);
-    if (others.length > 0)
-      logger.info(`Left out of ${NEW_CONFIG}, because no dependency leads to them: ${others.join(', ')}.`);
-    return related;
-  }
-  const { isCancel, multiselect } = await import('@clack/prompts');
-  const options = found.map(({ name, dir }) => ({ value: name, hint: displayPath(dir) }));
-  const chosen = await multiselect({
-    message: 'Which repos belong together?',
-    options,
-    initialValues: related,
-  });
-  if (isCancel(chosen)) throw new LankError('E_CANCELLED', 'nothing was changed');
-  return chosen;
 }
 
 /** The area of the existing configuration, or else of a new .lankrc.json, which is put into the tree. */
@@ -66,12 +37,12 @@ async function configure(tree: Tree, root: string, repos: string[] | undefined):
       : !/(package\.json|\.yaml)$/.test(existing.file);
   if (existing && isConfigured && !repos) return existing;
 
-  const names = repos ?? (await chooseRepos(root));
+  const mayAsk = process.env.NX_INTERACTIVE === 'true';
+  const names = repos ?? (await chooseRepos(root, { mayAsk, say: logger.info }));
   if (existing && checkoutsIn(root).length === 0 && names.length <= 1 && !repos) return existing;
-  const content = Buffer.from(`[${names.map((name) => JSON.stringify(name)).join(', ')}]\n`);
-  const area = areaOf(await lankrcSource(decodeText(join(root, NEW_CONFIG), content)));
-  if (area.missing.length > 0) throw missingRepoError(area.missing);
-  tree.write(NEW_CONFIG, content);
+  const file = newLankrc(root, names);
+  const area = await areaOfNewLankrc(file);
+  tree.write(NEW_CONFIG, file.text);
   return area;
 }
 
@@ -80,12 +51,9 @@ function addDependency(tree: Tree): boolean {
   const bytes = tree.read('package.json');
   if (!bytes) return false;
   const file = decodeText('package.json', bytes);
-  const { name, dependencies, devDependencies } = parseJsonObject(file);
-  if (name === PLUGIN || PLUGIN in { ...recordOf(dependencies), ...recordOf(devDependencies) }) return false;
-  tree.write(
-    'package.json',
-    file.encode(editJson(file.text, ['devDependencies', PLUGIN], `^${ownVersion()}`)),
-  );
+  const text = withOwnDependency(file);
+  if (text === file.text) return false;
+  tree.write('package.json', file.encode(text));
   return true;
 }
 
