@@ -1,0 +1,53 @@
+import { realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import { type GeneratorCallback, getProjects, logger, type Tree } from '@nx/devkit';
+import { loadArea } from '../../area/load.js';
+import { forNx } from '../../graph/seen.js';
+import { writeStandIns } from '../../graph/set-up.js';
+import { workspaceAt } from '../../graph/workspace.js';
+import { isWithin, relativePath } from '../../platform/paths.js';
+import { refuseChanged } from '../../scaffold/edits.js';
+import type { Request, Scaffold } from '../../scaffold/model.js';
+import { prepareScaffold } from '../../scaffold/prepare.js';
+import { describeRows, scaffoldRows } from '../../scaffold/report.js';
+import { settleScaffold } from '../../scaffold/settle.js';
+import { writeScaffold } from '../../scaffold/write.js';
+
+/** Puts the package into the tree, if the tree can hold it: it knows neither git nor any folder outside the workspace. */
+function addToTree(tree: Tree, root: string, { dir, home, files, edits }: Scaffold): boolean {
+  if (home === undefined || ![dir, ...edits.map(({ path }) => path)].every((path) => isWithin(root, path)))
+    return false;
+  // The plan is made from the disk, and would undo what another generator has put into the same tree.
+  refuseChanged(edits, (path) => tree.read(relativePath(root, path)) ?? undefined);
+  for (const { path, text, isExecutable } of files)
+    tree.write(relativePath(root, join(dir, path)), text, isExecutable ? { mode: 0o755 } : undefined);
+  for (const { path, after } of edits) if (after) tree.write(relativePath(root, path), after);
+  return true;
+}
+
+/** What the tree cannot hold is listed now and written by the callback, which Nx does not call in a dry run. */
+export function scaffoldWithNx(tree: Tree, options: Omit<Request, 'cwd'>): Promise<GeneratorCallback> {
+  return forNx(async () => {
+    const root = realpathSync(tree.root);
+    const area = await loadArea(root);
+    const scaffold = await prepareScaffold(area, {
+      ...options,
+      cwd: root,
+      nxProjects: [...getProjects(tree).keys()],
+    });
+    const isInTree = addToTree(tree, root, scaffold);
+    if (!isInTree) logger.info(describeRows(scaffoldRows(scaffold)).trimEnd());
+    for (const warning of scaffold.warnings) logger.warn(warning);
+    if (scaffold.byHand !== undefined) logger.warn(scaffold.byHand);
+    return () =>
+      forNx(async () => {
+        if (!isInTree) await writeScaffold(area.root, scaffold);
+        await settleScaffold(scaffold, {
+          areaRoot: area.root,
+          skipInstall: options.skipInstall,
+          log: logger,
+          register: (grown) => writeStandIns(workspaceAt(root, grown)),
+        });
+      });
+  });
+}

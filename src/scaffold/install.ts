@@ -1,0 +1,54 @@
+import { copyFileSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { LankError } from '../platform/errors.js';
+import { isFile, listFolder, removeIfEmpty } from '../platform/files.js';
+import { displayPath } from '../platform/paths.js';
+import type { Scaffold } from './model.js';
+import { runNpm } from './npm.js';
+
+/**
+ * Fills the new package's node_modules from a manifest of only what is missing. An install of the real one would ask
+ * the registry for siblings that were never published, and in a workspace would rewrite the node_modules of all.
+ */
+export async function installMissing(
+  { name, dir, home, installs }: Scaffold,
+  areaRoot: string,
+): Promise<void> {
+  const modules = join(dir, 'node_modules');
+  const scratch = join(modules, '.lank-install');
+  const dependencies = Object.fromEntries(
+    Object.entries(installs).map(([key, spec]) => [
+      key,
+      spec.replace(/^(?:file:|(?=\.\.?\/))(.*)/, (_, path: string) => `file:${resolve(dir, path)}`),
+    ]),
+  );
+  mkdirSync(scratch, { recursive: true });
+  try {
+    writeFileSync(join(scratch, 'package.json'), JSON.stringify({ private: true, dependencies }));
+    const npmrc = [home ?? areaRoot, areaRoot].map((folder) => join(folder, '.npmrc')).find(isFile);
+    if (npmrc !== undefined) copyFileSync(npmrc, join(scratch, '.npmrc'));
+    const flags = [
+      '--no-package-lock',
+      '--no-audit',
+      '--ignore-scripts',
+      '--install-links',
+      '--fetch-retries=0',
+    ];
+    const { status, cause } = await runNpm(scratch, ['install', ...flags]);
+    if (status !== 0) {
+      throw new LankError(
+        'E_INSTALL',
+        `${name} was made, but npm did not install ${Object.keys(installs).join(', ')}`,
+        {
+          detail: cause,
+          hint: `Put that right, then run \`lank bootstrap\` or your package manager's install in ${displayPath(dir)}.`,
+        },
+      );
+    }
+    for (const entry of listFolder(join(scratch, 'node_modules')))
+      renameSync(join(scratch, 'node_modules', entry.name), join(modules, entry.name));
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+    removeIfEmpty(modules);
+  }
+}

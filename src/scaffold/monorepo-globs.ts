@@ -1,0 +1,85 @@
+import { join } from 'node:path';
+import { isScalar, isSeq, parseDocument } from 'yaml';
+import type { Monorepo } from '../area/model.js';
+import { lernaFileIn } from '../area/monorepo.js';
+import { usageError } from '../platform/errors.js';
+import { isFile } from '../platform/files.js';
+import { globMatcher, isGlob } from '../platform/globs.js';
+import { editJson, isRecord, parseJsonObject, recordOf } from '../platform/json.js';
+import { displayPath, relativePath } from '../platform/paths.js';
+import type { TextFile } from '../platform/text.js';
+import { planEdit } from './edits.js';
+import type { Edit } from './model.js';
+
+const isExclusion = (glob: string) => /^!(?!\()/.test(glob);
+
+function excludedBy({ globs }: Monorepo, path: string): string | undefined {
+  return globs.filter(isExclusion).find((glob) => globMatcher([glob.slice(1)])(path));
+}
+
+/** Whether a monorepo's globs take in a folder, given by its path from the root. */
+export function covers(monorepo: Monorepo, path: string): boolean {
+  const isOutside = (text: string) => text.startsWith('../');
+  const globs = monorepo.globs.filter((glob) => !isExclusion(glob) && isOutside(glob) === isOutside(path));
+  return !/(^|\/)\.[^./]/.test(path) && globMatcher(globs)(path) && excludedBy(monorepo, path) === undefined;
+}
+
+/** The path for a new package: beside most of the others, or else where the first glob points. */
+export function usualPath(monorepo: Monorepo, others: readonly string[], name: string): string {
+  const parents = others.map((path) => path.replace(/[^/]*$/, ''));
+  const times = (parent: string) => parents.filter((other) => other === parent).length;
+  const fromGlobs = monorepo.globs.map((glob) => glob.replace(/(\*\*?\/?)+$/, ''));
+  // A library does not belong among the apps or the examples, however many there are.
+  const isAside = (parent: string) => Number(/(^|\/)(apps|examples|e2e)\/$/.test(parent));
+  const paths = [...new Set([...fromGlobs, ...parents])]
+    .filter((parent) => /(^|\/)$/.test(parent) && !isGlob(parent) && !parent.startsWith('../'))
+    .sort((a, b) => isAside(a) - isAside(b) || times(b) - times(a))
+    .map((parent) => parent + name);
+  return paths.find((path) => covers(monorepo, path)) ?? `packages/${name}`;
+}
+
+function withJsonItem({ text }: TextFile, key: string[], list: unknown, path: string): string {
+  if (!Array.isArray(list) || list.length === 0) return text;
+  const item = list.some(isRecord) ? { glob: `${path}/package.json` } : path;
+  return editJson(text, [...key, -1], item, { insert: true });
+}
+
+// The library would print the whole file anew, so it only finds the place.
+function withYamlItem({ text }: TextFile, path: string): string {
+  const list = parseDocument(text).get('packages');
+  const last = isSeq(list) ? list.items.at(-1) : undefined;
+  if (!isSeq(list) || !isScalar(last) || !last.range) return text;
+  const [start, end] = last.range;
+  const item = text[start] === "'" && !path.includes("'") ? `'${path}'` : JSON.stringify(path);
+  if (list.flow) return `${text.slice(0, end)}, ${item}${text.slice(end)}`;
+  const lead = text.slice(text.lastIndexOf('\n', start) + 1, start);
+  const lineEnd = end + text.slice(end).search(/\r?\n|$/);
+  return text.slice(0, lineEnd) + (text.includes('\r\n') ? '\r\n' : '\n') + lead + item + text.slice(lineEnd);
+}
+
+/** Adds a folder to each list of packages that a monorepo keeps, unless its globs cover it. */
+export function planGlob(root: string, monorepo: Monorepo, dir: string): Edit[] {
+  const path = relativePath(root, dir);
+  if (covers(monorepo, path)) return [];
+  const exclusion = excludedBy(monorepo, path);
+  if (exclusion !== undefined || isGlob(path)) {
+    const cause = exclusion === undefined ? 'its path reads as a glob' : `"${exclusion}" leaves it out`;
+    throw usageError(`${displayPath(dir)} would be no package: ${cause}`, 'Choose another --directory.');
+  }
+  const edit = (file: string | undefined, change: (file: TextFile) => string) =>
+    file !== undefined && isFile(file) ? planEdit(file, change) : [];
+  const edits = [
+    ...edit(lernaFileIn(root), (file) =>
+      withJsonItem(file, ['packages'], parseJsonObject(file).packages, path),
+    ),
+    ...edit(join(root, 'pnpm-workspace.yaml'), (file) => withYamlItem(file, path)),
+    ...edit(join(root, 'package.json'), (file) => {
+      const { workspaces } = parseJsonObject(file);
+      return Array.isArray(workspaces)
+        ? withJsonItem(file, ['workspaces'], workspaces, path)
+        : withJsonItem(file, ['workspaces', 'packages'], recordOf(workspaces).packages, path);
+    }),
+  ];
+  if (edits.length > 0) return edits;
+  return edit(lernaFileIn(root), ({ text }) => editJson(text, ['packages'], [...monorepo.globs, path]));
+}

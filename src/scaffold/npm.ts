@@ -1,0 +1,18 @@
+import { withoutRepoVariables } from '../platform/git.js';
+import { Stopper } from '../platform/stopper.js';
+
+/** Runs npm, which comes with Node, and collects what it says. */
+export async function runNpm(cwd: string, args: readonly string[]) {
+  const { runProcess } = await import('../platform/process.js');
+  const output = { stdout: '', stderr: '' };
+  const stopper = new Stopper();
+  const status = await stopper.catchingSignals(() =>
+    runProcess(
+      { run: ['npm', ...args, '--loglevel=error'], cwd, env: withoutRepoVariables(process.env) },
+      (stream, chunk) => void (output[stream] += chunk.toString()),
+      stopper,
+    ),
+  );
+  const cause = output.stderr.split('\n').filter((line) => /^npm \S+ +\S/.test(line));
+  return { status, stdout: output.stdout, cause: cause.slice(0, 2).join('\n') || output.stderr.trim() };
+}

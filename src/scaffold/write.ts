@@ -1,0 +1,52 @@
+import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { LankError } from '../platform/errors.js';
+import { removeIfEmpty } from '../platform/files.js';
+import { askGit, git, tryGit } from '../platform/git.js';
+import { withLock } from '../platform/lock.js';
+import { ancestors } from '../platform/paths.js';
+import { applyEdits } from './edits.js';
+import type { Scaffold } from './model.js';
+import { draftOf, refuseTakenFolder } from './names.js';
+
+/** Starts a repository on the user's default branch, or else on `main`. */
+export async function initRepository(dir: string): Promise<void> {
+  const branch = (await askGit(dir, ['config', 'init.defaultBranch'])) ?? 'main';
+  await git(dir, ['init', '--quiet', `--initial-branch=${branch}`]);
+}
+
+async function commitFirst(dir: string, name: string): Promise<void> {
+  await initRepository(dir);
+  // Forced, because the user's global ignore rules may name one of the files.
+  await git(dir, ['add', '--all', '--force']);
+  const { status, stdout, stderr } = await tryGit(dir, ['commit', '--quiet', '--message', `Create ${name}`]);
+  if (status === 0) return;
+  throw new LankError('E_GIT', `git refused the first commit of ${name}, so nothing was made`, {
+    detail: `${stdout}${stderr}`.trim(),
+    hint: "Check git's global hooks and signing settings, then run the command again.",
+  });
+}
+
+/** Puts the package together beside its place and then moves it there, so that it is there whole or not at all. */
+export function writeScaffold(areaRoot: string, { name, dir, home, files, edits }: Scaffold): Promise<void> {
+  return withLock(areaRoot, async () => {
+    refuseTakenFolder(name, dir);
+    const draft = draftOf(dir);
+    const firstMade = mkdirSync(dirname(dir), { recursive: true });
+    try {
+      rmSync(draft, { recursive: true, force: true });
+      for (const { path, text, isExecutable } of files) {
+        mkdirSync(dirname(join(draft, path)), { recursive: true });
+        writeFileSync(join(draft, path), text, { mode: isExecutable ? 0o777 : 0o666 });
+      }
+      if (home === undefined) await commitFirst(draft, name);
+      await applyEdits(edits);
+    } catch (error) {
+      rmSync(draft, { recursive: true, force: true });
+      if (firstMade !== undefined) ancestors(dirname(dir), firstMade).forEach(removeIfEmpty);
+      throw error;
+    }
+    removeIfEmpty(dir);
+    renameSync(draft, dir);
+  });
+}
