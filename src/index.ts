@@ -6,3 +6,4 @@ export type { LinkOptions } from './executors/link/executor.js';
 export type { ScriptOptions } from './executors/script/executor.js';
 export type { InitOptions } from './generators/init/generator.js';
 export type { PluginOptions } from './graph/options.js';
+export type { PackageOptions, RepoOptions } from './scaffold/model.js';

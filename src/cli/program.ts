@@ -2,7 +2,9 @@ import { Command } from 'commander';
 import { ownVersion } from '../platform/version.js';
 import { buildCommand, type CommandDefinition } from './command.js';
 import { affectedCommand, pinCommand } from './commands/affected.js';
+import { createCommand } from './commands/create.js';
 import { execCommand, runCommand } from './commands/exec.js';
+import { initHereCommand } from './commands/init-here.js';
 import { linkCommand, unlinkCommand } from './commands/link.js';
 import { lsCommand } from './commands/ls.js';
 
@@ -10,6 +12,7 @@ const GROUPS: Record<string, readonly CommandDefinition[]> = {
   Look: [lsCommand],
   Link: [linkCommand, unlinkCommand],
   Run: [execCommand, runCommand, affectedCommand, pinCommand],
+  Repos: [initHereCommand, createCommand],
 };
 
 export function createProgram(setStatus: (status: number) => void): Command {
