@@ -26,7 +26,7 @@ function modernPath(path: Path): Path {
 
 function commentCount(text: string): number {
   let total = 0;
-  visit(text, { onComment: () => void total++ });
+  visit(text, { onComment: () => (total += 1) });
   return total;
 }
 
