@@ -7,3 +7,4 @@ export type { ScriptOptions } from './executors/script/executor.js';
 export type { InitOptions } from './generators/init/generator.js';
 export type { BootstrapOptions } from './install/options.js';
 export type { PluginOptions } from './graph/options.js';
+export type { PackageOptions, RepoOptions } from './scaffold/model.js';

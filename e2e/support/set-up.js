@@ -33,8 +33,10 @@ async function installTools() {
     const draft = mkdtempSync(`${tools}-`);
     writeFileSync(join(draft, 'package.json'), JSON.stringify({ dependencies }));
     await execa('npm', ['install', '--prefer-offline', '--ignore-scripts', '--no-audit'], { cwd: draft });
-    rmSync(tools, { recursive: true, force: true });
-    renameSync(draft, tools);
+    // Another run may have been quicker.
+    const isThere = existsSync(join(tools, 'node_modules/nx/package.json'));
+    rmSync(isThere ? draft : tools, { recursive: true, force: true });
+    if (!isThere) renameSync(draft, tools);
   }
   return tools;
 }

@@ -20,7 +20,7 @@ export async function loadArea(cwd: string): Promise<Area> {
     'E_NO_AREA',
     `no .lankrc, lerna.json or folder of git checkouts was found from ${cwd}`,
     {
-      hint: 'List your repos in a .lankrc.json, like ["app", "lib"], or run `nx g nx-lank:init` in an Nx workspace.',
+      hint: 'Run `lank init`, or list your repos in a .lankrc.json like ["app", "lib"].',
     },
   );
 }

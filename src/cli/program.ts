@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import { ownVersion } from '../platform/version.js';
 import { buildCommand, type CommandDefinition } from './command.js';
 import { affectedCommand, pinCommand } from './commands/affected.js';
+import { createCommand } from './commands/create.js';
 import { execCommand, runCommand } from './commands/exec.js';
 import { INSTALL_COMMANDS } from './commands/install.js';
 import { linkCommand, unlinkCommand } from './commands/link.js';
@@ -14,7 +15,7 @@ const GROUPS: Record<string, readonly CommandDefinition[]> = {
   Link: [linkCommand, unlinkCommand],
   Run: [execCommand, runCommand, affectedCommand, pinCommand],
   Install: INSTALL_COMMANDS,
-  Repos: REPO_COMMANDS,
+  Repos: [createCommand, ...REPO_COMMANDS],
 };
 
 export function createProgram(setStatus: (status: number) => void): Command {

@@ -1,9 +1,9 @@
 import { createRequire } from 'node:module';
-import type { JSONPath, ParseError } from 'jsonc-parser';
+import type { ParseError } from 'jsonc-parser';
 import { lineAt, syntaxError, type TextFile } from './text.js';
 
 // Most files are plain JSON, and never need the tolerant parser to be loaded.
-const jsonc = () => createRequire(import.meta.url)('jsonc-parser') as typeof import('jsonc-parser');
+export const jsonc = () => createRequire(import.meta.url)('jsonc-parser') as typeof import('jsonc-parser');
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -39,17 +39,4 @@ export function parseJsonObject(file: TextFile): Record<string, unknown> {
   const value = parseJson(file);
   if (!isRecord(value)) throw syntaxError(file, 'an object in braces expected', 1);
   return value;
-}
-
-/** Sets one value, or with `insert` adds one to an array, in the text's own indentation and line ends. */
-export function editJson(text: string, path: JSONPath, value: unknown, { insert = false } = {}): string {
-  const indent = /^[ \t]+(?=["[{])/m.exec(text)?.[0] ?? '  ';
-  const formattingOptions = {
-    insertSpaces: !indent.startsWith('\t'),
-    tabSize: indent.length,
-    eol: text.includes('\r\n') ? '\r\n' : '\n',
-  };
-  const oneLine = !text.trim().includes('\n') && text.trim().length > 2;
-  const options = { isArrayInsertion: insert, ...(oneLine ? {} : { formattingOptions }) };
-  return jsonc().applyEdits(text, jsonc().modify(text, path, value, options));
 }

@@ -11,7 +11,7 @@ test('clean asks first, removes the selected node_modules, and follows no link',
   const before = area.snapshot();
   expect(await area.tryLank('clean')).toMatchObject({
     exitCode: 2,
-    stderr: expect.stringContaining('Pass --yes'),
+    stderr: expect.stringContaining('Add --yes'),
   });
   expect((await area.lank('clean -d -m app')).stdout).toBe('Would remove app/node_modules');
   expect(area.snapshot()).toEqual(before);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { editJson } from '../../src/platform/json.ts';
+import { editJson } from '../../src/platform/json-edit.ts';
 import { decodeText } from '../../src/platform/text.ts';
 
 test.each([

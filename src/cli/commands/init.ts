@@ -1,12 +1,28 @@
 import { Option } from 'commander';
 import type { CommandDefinition } from '../command.js';
-import { concurrencyFlags, dryRunFlag, jsonFlag } from '../flags.js';
-import { cloneSizeFlags, spodrFlags } from './repo-flags.js';
+import { concurrencyFlags, dryRunFlag, jsonFlag, listFlag } from '../flags.js';
+import { cloneSizeFlags, spodrFlags, yesFlag } from './repo-flags.js';
+
+const MONOREPO = ['monorepo', 'independent', 'exact', 'packages'];
+
+/** The flags of the forms of `lank init` that work on what is in the folder. */
+const hereFlags = () => [
+  new Option('--area', 'write a .lankrc.json, whatever the folder holds').conflicts(MONOREPO),
+  listFlag('--repos <names>', 'the repos to list in it (default: the checkouts inside or beside)').conflicts(
+    MONOREPO,
+  ),
+  new Option('--monorepo', 'write a lerna.json, whatever the folder holds'),
+  new Option('-i, --independent', 'give each package of the monorepo a version of its own'),
+  new Option('--exact', 'depend on exact versions of nx-lank and of siblings, now and later'),
+  listFlag('--packages <globs>', "the monorepo's package folders (default: packages/*)"),
+];
 
 export const initCommand: CommandDefinition = {
   usage: 'init',
-  summary: 'List the repos of a GitHub or GitLab account, and clone them',
+  summary: 'Set up an area or a monorepo, from what is here or from a GitHub or GitLab account',
   options: () => [
+    ...hereFlags().map((option) => option.conflicts(['github', 'gitlab'])),
+    yesFlag(),
     new Option('--github <owner>', 'an organisation or a user').conflicts(['gitlab', 'gitlabHost']),
     new Option('--gitlab <group>', 'a group with its subgroups, or a user').conflicts('githubHost'),
     new Option('--github-host <host>', 'a GitHub Enterprise server (default: GH_HOST, or github.com)'),
@@ -24,9 +40,17 @@ export const initCommand: CommandDefinition = {
     ...spodrFlags(),
   ],
   examples: [
+    'lank init',
+    'lank init --repos app,lib',
+    'lank init --independent --exact',
     'lank init --github acme',
     'lank init --github acme --https --filter blob:none',
     'lank init --gitlab acme/web --gitlab-host git.example.com',
   ],
-  load: async () => (await import('../actions/init-forge.js')).initFromForge,
+  load: () =>
+    Promise.resolve(async (command) =>
+      ['github', 'gitlab'].some((forge) => forge in command.opts())
+        ? (await import('../actions/init-forge.js')).initFromForge(command)
+        : (await import('../actions/init-here.js')).initHere(command),
+    ),
 };
