@@ -2,8 +2,9 @@ import { withForceLocal } from '../area/load.js';
 import type { Area, Project } from '../area/model.js';
 import { prepareLink } from '../link/link.js';
 import { LINK_MODES } from '../link/modes.js';
+import { librariesOf } from '../link/peers.js';
 import { linkWarnings } from '../link/report.js';
-import { linkedSiblings } from '../link/state.js';
+import { linkedSiblings, linksInPlace } from '../link/state.js';
 import { digest } from '../platform/digest.js';
 import { asLankError } from '../platform/errors.js';
 import { flagValue } from './invocation.js';
@@ -12,13 +13,14 @@ import type { Target } from './target-defaults.js';
 
 /**
  * A digest of a project's links while the run's link targets would find nothing to do, and otherwise undefined.
- * Only the first may be a cache hit.
+ * Only the first may be a cache hit. `isAlone` says that the run has link targets only.
  */
 export function settledLinks(
   area: Area,
   project: Project,
   targets: readonly Target[],
   argv: readonly string[],
+  { isAlone = false } = {},
 ): string | undefined {
   const digests = targets.map(({ executor, options, configurations = {}, dependsOn = [] }) => {
     // What runs first may be an install, and a configuration may ask for another mode.
@@ -27,20 +29,30 @@ export function settledLinks(
     const mode = LINK_MODES.find(
       (known) => known === (flagValue(argv, 'mode') ?? options?.mode ?? 'symlink'),
     );
-    const forceLocal = flagValue(argv, 'forceLocal', 'force-local') ?? options?.forceLocal;
-    const ruled = withForceLocal(
-      area,
-      forceLocal === undefined ? undefined : forceLocal !== false && forceLocal !== 'false',
-    );
+    const switchOf = (name: string, flag: string) => {
+      const value = flagValue(argv, name, flag) ?? options?.[name];
+      return value === undefined ? undefined : value !== false && value !== 'false';
+    };
+    const ruled = withForceLocal(area, switchOf('forceLocal', 'force-local'));
+    const sharePeers = switchOf('sharePeers', 'share-peers');
+    // Another task of the run may build the sibling first, and so make a fresh copy stale.
+    if (mode === 'copy' && !isAlone && linksInPlace(ruled, [project]).length > 0) return undefined;
     try {
-      if (mode === undefined || prepareLink(ruled, [project], { mode }).plans.length > 0) return undefined;
+      if (mode === undefined || prepareLink(ruled, [project], { mode, sharePeers }).plans.length > 0)
+        return undefined;
     } catch (error) {
       // The task will meet the same fault, and report it.
       if (asLankError(error)) return undefined;
       throw error;
     }
     // The warnings are in it because a hit replays them.
-    return [mode, [...linkedSiblings(ruled, project)], linkWarnings(ruled, [project])];
+    return [mode, sharePeers, [...linkedSiblings(ruled, project)], linkWarnings(ruled, [project])];
   });
   return digests.includes(undefined) ? undefined : digest(digests);
+}
+
+/** The projects whose node_modules a project's link targets may change: a peer is shared in the library's repo. */
+export function reachedByLinking(area: Area, project: Project): Project[] {
+  const repos = new Set(librariesOf(area, [project]).map(({ repo }) => repo));
+  return area.projects.filter((other) => other === project || repos.has(other.repo));
 }

@@ -1,23 +1,40 @@
-import { mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { entryAt, obstacleOnWay, removeIfEmpty, writeAtomically } from '../platform/files.js';
+import { entryAt, obstacleOnWay, removeIfEmpty, unlessAbsent, writeAtomically } from '../platform/files.js';
 import { ancestors, relativePath } from '../platform/paths.js';
 import { type Journal, keptPath, readJournal, stateFolder, writeJournal } from './journal.js';
 import type { LinkStep, SitePlan } from './plan.js';
+import { discard, draftCopy, updateCopy } from './write-copy.js';
 
 const remove = (path: string) => rmSync(path, { recursive: true, force: true });
 const IGNORE_FILE = 'node_modules/.gitignore';
+const VITE_CACHE = 'node_modules/.vite';
 
 /**
  * Carries a plan out. The order makes every moment safe to be killed at: nothing of ours is ever on disk
  * without its line in the journal, and an installed entry only ever moves by one rename.
  */
 export async function applyPlan({ site, mode, steps }: SitePlan): Promise<void> {
+  const others = steps.filter(({ kind }) => kind !== 'refresh');
+  if (others.length > 0) await relink({ site, mode, steps: others });
+  for (const step of steps)
+    if (step.kind === 'refresh') updateCopy(site, join(site, step.path), step.changes);
+  // Vite would go on serving its bundle of what was there before. One that runs needs its bundles of other packages.
+  if (others.length > 0 || steps.some(({ link }) => hasViteBundled(site, link.sibling)))
+    remove(join(site, VITE_CACHE));
+}
+
+function hasViteBundled(site: string, name: string): boolean {
+  const list = unlessAbsent(() => readFileSync(join(site, VITE_CACHE, 'deps/_metadata.json'), 'utf8'));
+  return list?.includes(`../${name}/`) ?? false;
+}
+
+async function relink({ site, mode, steps }: SitePlan): Promise<void> {
   const before = readJournal(site);
   const places = steps.filter(({ kind, found }) => kind === 'place' && found !== 'inside-installed');
   const restores = steps.filter(({ kind }) => kind === 'restore');
 
-  for (const { path, found } of steps) if (found === 'ours') remove(join(site, path));
+  for (const { path, found } of steps) if (found === 'ours') discard(site, join(site, path));
   for (const step of restores) restore(site, step);
 
   const stays = Object.entries(before?.links ?? {}).filter(
@@ -38,8 +55,6 @@ export async function applyPlan({ site, mode, steps }: SitePlan): Promise<void> 
     await writeJournal(site, journal);
     for (const step of places) await place(site, step);
   }
-  // Vite would go on serving its bundle of the copy that was there before.
-  remove(join(site, 'node_modules/.vite'));
 }
 
 function missingFolders(site: string, places: readonly LinkStep[]): string[] {
@@ -51,7 +66,13 @@ function missingFolders(site: string, places: readonly LinkStep[]): string[] {
     .map((folder) => relativePath(site, folder));
 }
 
-async function place(site: string, { path, link: { placed }, found }: LinkStep): Promise<void> {
+async function place(site: string, step: LinkStep): Promise<void> {
+  const {
+    path,
+    link: { placed },
+    found,
+  } = step;
+  const draft = step.kind === 'place' && step.changes ? draftCopy(site, step.changes) : undefined;
   const absolute = join(site, path);
   if (found === 'installed') {
     const kept = keptPath(site, path);
@@ -62,6 +83,9 @@ async function place(site: string, { path, link: { placed }, found }: LinkStep):
   if (placed.kind === 'symlink') {
     mkdirSync(dirname(absolute), { recursive: true });
     symlinkSync(placed.text, absolute, 'dir');
+  } else if (draft !== undefined) {
+    mkdirSync(dirname(absolute), { recursive: true });
+    renameSync(draft, absolute);
   } else if (placed.kind === 'shim') {
     await writeAtomically(absolute, placed.text, 0o755);
   }

@@ -47,9 +47,10 @@ export function binLinks(
   installed: Installed,
   key: string,
   sibling: Project,
-  isDeclared: boolean,
+  { isDeclared, isCopied }: { isDeclared: boolean; isCopied: boolean },
 ): [string, Link][] {
   const bins = binsOf(sibling);
+  const home = isCopied ? join(site.dir, 'node_modules', key) : sibling.dir;
   const recorded = installed.journal?.links ?? {};
   const belongsToSibling = (path: string) => {
     const entry = installed.at(path);
@@ -71,7 +72,7 @@ export function binLinks(
       const placed: Placed =
         file === undefined
           ? { kind: 'nothing' }
-          : { kind: 'shim', text: shimText(relativePath(join(site.dir, BIN), join(sibling.dir, file))) };
+          : { kind: 'shim', text: shimText(relativePath(join(site.dir, BIN), join(home, file))) };
       return [[path, { sibling: sibling.name, placed }]];
     },
   );

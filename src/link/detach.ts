@@ -1,23 +1,27 @@
 import type { Area, Repo } from '../area/model.js';
-import { prepareLinkAt, prepareUnlink } from './link.js';
+import { linkedByMode } from './journal.js';
+import { prepareLinkAt, preparePeersAt, prepareUnlinkAt } from './link.js';
 import { observe } from './observe.js';
 import { sitesOf } from './sites.js';
 
 /** Takes a repo's links out, and returns the function that puts the same ones back. */
 async function detach(area: Area, repo: Repo): Promise<() => Promise<void>> {
   const projects = area.projects.filter((project) => project.repo === repo);
-  const linked = sitesOf(area, projects).flatMap((site) => {
+  const sites = sitesOf(area, projects);
+  const linked = sites.flatMap((site) => {
     const { journal } = observe(site);
-    if (!journal) return [];
-    return {
-      site,
-      mode: journal.mode,
-      only: new Set(Object.values(journal.links).map(({ sibling }) => sibling)),
-    };
+    return journal ? { site, journal } : [];
   });
-  await prepareUnlink(area, projects).apply();
+  await prepareUnlinkAt(sites).apply();
   return async () => {
-    for (const { site, ...rule } of linked) await prepareLinkAt(area, [site], rule).apply();
+    for (const { site, journal } of linked) {
+      for (const [mode, only] of linkedByMode(journal))
+        if (only.size > 0) await prepareLinkAt(area, [site], { mode, only }).apply();
+      const lenders = new Map(Object.values(journal.links).map(({ peer, sibling }) => [peer, sibling]));
+      await preparePeersAt(area, [site], (able, _, peer) =>
+        able.find(({ name }) => name === lenders.get(peer)),
+      ).apply();
+    }
   };
 }
 

@@ -5,14 +5,17 @@ import { writeAtomically } from '../platform/files.js';
 import { isRecord, isStrings } from '../platform/json.js';
 import { displayPath } from '../platform/paths.js';
 import { formatStored, readStored } from '../platform/stored.js';
-import type { LinkMode } from './modes.js';
+import { LINK_MODES, type LinkMode } from './modes.js';
 
 /** What linking puts at a path. */
-export type Placed = { kind: 'symlink'; text: string } | { kind: 'shim'; text: string } | { kind: 'nothing' };
+export type Placed =
+  { kind: 'symlink'; text: string } | { kind: 'shim'; text: string } | { kind: 'copy' } | { kind: 'nothing' };
 
 export interface Link {
   /** The project that takes the place of what was installed. */
   sibling: string;
+  /** For a shared peer, its name. `sibling` is then the app whose copy is used. */
+  peer?: string;
   placed: Placed;
 }
 
@@ -26,6 +29,24 @@ export interface Journal {
   links: Record<string, Link>;
   /** The folders that linking made, which `unlink` removes again. */
   created: string[];
+}
+
+/** The siblings that a site is linked to, by the mode of their links. That of the last `link` comes last. */
+export function linkedByMode({ mode: last, links }: Journal): Map<LinkMode, Set<string>> {
+  const modes = new Map<string, LinkMode>();
+  for (const [path, { sibling, peer, placed }] of Object.entries(links)) {
+    if (peer !== undefined) continue;
+    if (placed.kind === 'copy') modes.set(sibling, 'copy');
+    else if (placed.kind === 'nothing' && !path.startsWith('node_modules/.bin/'))
+      modes.set(sibling, 'node-path');
+    else if (!modes.has(sibling)) modes.set(sibling, 'symlink');
+  }
+  return new Map(
+    [...LINK_MODES.filter((mode) => mode !== last), last].map((mode) => [
+      mode,
+      new Set([...modes].flatMap(([sibling, its]) => (its === mode ? sibling : []))),
+    ]),
+  );
 }
 
 export const stateFolder = (site: string) => join(site, 'node_modules', '.lank');

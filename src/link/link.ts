@@ -5,8 +5,20 @@ import { isFile } from '../platform/files.js';
 import { withLock } from '../platform/lock.js';
 import { ancestors, displayPath } from '../platform/paths.js';
 import { applyPlan } from './apply.js';
-import { observe } from './observe.js';
-import { type LinkRule, planLinks, planUnlink, type SitePlan } from './plan.js';
+import { copyContents } from './contents.js';
+import { changesTo } from './held.js';
+import type { Link } from './journal.js';
+import { findOwnPackage, observe } from './observe.js';
+import { type ChooseLender, librariesOf, wantedPeerLinks } from './peers.js';
+import {
+  type CompareCopy,
+  type LinkRule,
+  planLinks,
+  planPeers,
+  planRefresh,
+  planUnlink,
+  type SitePlan,
+} from './plan.js';
 import { type Site, sitesOf } from './sites.js';
 
 export interface Change {
@@ -43,8 +55,21 @@ export function plugAndPlayFile({ dir, repo }: Pick<Site, 'dir' | 'repo'>): stri
     .find(isFile);
 }
 
+function comparerFor(area: Area, site: Site): CompareCopy {
+  return (path, link, links, { isNew } = { isNew: false }) => {
+    const sibling = area.projects.find(({ name }) => name === link.sibling);
+    if (!sibling) return undefined;
+    const isLinked = (name: string) => {
+      const other = links.get(`node_modules/${name}`);
+      return other !== undefined && other.peer === undefined && other.placed.kind !== 'nothing';
+    };
+    const wanted = copyContents(area, site, path, sibling, isLinked);
+    return isNew ? { write: [...wanted], remove: [] } : changesTo(join(site.dir, path), wanted);
+  };
+}
+
 function planSite(area: Area, site: Site, rule: LinkRule): SitePlan {
-  const plan = planLinks(area, site, observe(site), rule);
+  const plan = planLinks(area, site, observe(site), rule, comparerFor(area, site));
   const loader = plan.steps.length > 0 ? plugAndPlayFile(site) : undefined;
   if (loader === undefined) return plan;
   // Yarn links the packages of one repo itself.
@@ -60,16 +85,89 @@ function planSite(area: Area, site: Site, rule: LinkRule): SitePlan {
   );
 }
 
-/** Makes the projects resolve their siblings' checkouts. */
+const inTurn = (...changes: Change[]): Change => ({
+  plans: changes.flatMap(({ plans }) => plans),
+  async apply() {
+    const done: SitePlan[] = [];
+    for (const { apply } of changes) done.push(...(await apply()));
+    return done;
+  },
+});
+
+/** Makes the projects resolve their siblings' checkouts, or copies of those. */
 export function prepareLink(area: Area, projects: readonly Project[], rule: LinkRule): Change {
-  return prepareLinkAt(area, sitesOf(area, projects), rule);
+  return inTurn(prepareLinkAt(area, sitesOf(area, projects), rule), prepareSharing(area, projects, rule));
 }
 
+/** The same for single sites. It leaves shared peers as they are. */
 export function prepareLinkAt(area: Area, sites: readonly Site[], rule: LinkRule): Change {
   return prepare(sites, (site) => planSite(area, site, rule));
 }
 
+function prepareSharing(
+  area: Area,
+  projects: readonly Project[],
+  { mode, only, sharePeers, takeOver }: LinkRule,
+): Change {
+  if (sharePeers === false)
+    return prepareRestore(
+      area,
+      projects,
+      ({ peer, sibling }) => peer !== undefined && (only?.has(sibling) ?? true),
+    );
+  // A copy finds the app's peers where it lies.
+  if (sharePeers === undefined || mode === 'copy') {
+    const sharing = sitesOf(area, projects).filter((site) =>
+      Object.values(observe(site).journal?.links ?? {}).some(({ peer }) => peer !== undefined),
+    );
+    return preparePeersAt(area, sharing, (_, now) => now);
+  }
+  const inScope = ({ name }: Project) => only?.has(name) ?? true;
+  // A library that is among the projects for its own sake can have a peer that it no longer declares.
+  const sites = sitesOf(area, [...projects, ...librariesOf(area, projects).filter(inScope)]);
+  return preparePeersAt(area, sites, (able, now) => {
+    const selected = able.filter((app) => projects.includes(app));
+    if (!takeOver) return now ?? able.find(inScope);
+    return selected.find((app) => app === now) ?? selected[0] ?? now ?? able.find(inScope);
+  });
+}
+
+export function preparePeersAt(area: Area, sites: readonly Site[], choose: ChooseLender): Change {
+  const usable = sites.filter((site) => plugAndPlayFile(site) === undefined);
+  return prepare(usable, (site) => {
+    const installed = observe(site);
+    return planPeers(site, installed, wantedPeerLinks(area, site, installed, findOwnPackage, choose));
+  });
+}
+
+/** Brings the copies in the projects' node_modules up to date: all of them, or those of some siblings. */
+export function prepareRefresh(area: Area, projects: readonly Project[], only?: ReadonlySet<string>): Change {
+  return prepare(sitesOf(area, projects), (site) =>
+    planRefresh(site, observe(site), comparerFor(area, site), only),
+  );
+}
+
+export function prepareUnlinkAt(
+  sites: readonly Site[],
+  applies: (link: Link) => boolean = () => true,
+): Change {
+  return prepare(sites, (site) => planUnlink(site, observe(site), applies));
+}
+
+/** Takes links out of the projects' own sites, and takes back the peers that the projects lent to others. */
+function prepareRestore(area: Area, projects: readonly Project[], applies: (link: Link) => boolean): Change {
+  const own = sitesOf(area, projects);
+  const names = new Set(projects.map(({ name }) => name));
+  const borrowing = sitesOf(area, librariesOf(area, projects)).filter(
+    ({ dir }) => !own.some((site) => site.dir === dir),
+  );
+  return inTurn(
+    prepareUnlinkAt(own, applies),
+    prepareUnlinkAt(borrowing, (link) => link.peer !== undefined && names.has(link.sibling) && applies(link)),
+  );
+}
+
 /** Puts back what was installed. */
 export function prepareUnlink(area: Area, projects: readonly Project[], only?: ReadonlySet<string>): Change {
-  return prepare(sitesOf(area, projects), (site) => planUnlink(site, observe(site), only));
+  return prepareRestore(area, projects, ({ sibling }) => only?.has(sibling) ?? true);
 }

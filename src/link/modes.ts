@@ -1,2 +1,2 @@
-export const LINK_MODES = ['symlink', 'node-path'] as const;
+export const LINK_MODES = ['symlink', 'copy', 'node-path'] as const;
 export type LinkMode = (typeof LINK_MODES)[number];

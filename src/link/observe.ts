@@ -1,8 +1,10 @@
 import { readFileSync, readlinkSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { peekPackageName } from '../area/manifest.js';
+import type { Project } from '../area/model.js';
 import { entryAt, listFolder, obstacleOnWay, unlessAbsent } from '../platform/files.js';
 import { ancestors } from '../platform/paths.js';
+import { isCopy } from './held.js';
 import { type Journal, keptPath, type Placed, readJournal } from './journal.js';
 import type { Site } from './sites.js';
 
@@ -33,19 +35,31 @@ export function entryIn(site: string, path: string): Entry {
   if (stats.isSymbolicLink()) return { kind: 'symlink', text: readlinkSync(absolute) };
   if (stats.isFile() && stats.size < LARGEST_SHIM)
     return { kind: 'shim', text: readFileSync(absolute, 'utf8') };
-  return { kind: 'other' };
+  return { kind: stats.isDirectory() && isCopy(absolute) ? 'copy' : 'other' };
 }
 
 export function isSame(entry: Entry, placed: Placed): boolean {
   return entry.kind === placed.kind && ('text' in entry && entry.text) === ('text' in placed && placed.text);
 }
 
+const folderWith = (name: string, from: string, last?: string) =>
+  ancestors(from, last).find((dir) => entryAt(join(dir, 'node_modules', name)));
+
 /** The real folder that Node finds for a name, looking from a folder up to `last`. */
 export function resolvePackage(from: string, name: string, last?: string): string | undefined {
-  const found = ancestors(from, last)
-    .map((dir) => join(dir, 'node_modules', name))
-    .find((path) => entryAt(path));
-  return found === undefined ? undefined : unlessAbsent(() => realpathSync(found));
+  const dir = folderWith(name, from, last);
+  return dir === undefined ? undefined : unlessAbsent(() => realpathSync(join(dir, 'node_modules', name)));
+}
+
+/** The path, symlinks and all, at which a project finds a package that no other project lent it. */
+export function findOwnPackage({ dir, repo }: Project, name: string): string | undefined {
+  const path = `node_modules/${name}`;
+  const holder = folderWith(name, dir);
+  if (holder === undefined || resolvePackage(holder, name) === undefined) return undefined;
+  const link = observe({ dir: holder, repo }).journal?.links[path];
+  return link?.peer !== undefined && isSame(entryIn(holder, path), link.placed)
+    ? undefined
+    : join(holder, path);
 }
 
 /** Walks a node_modules as npm, Yarn and pnpm lay it out, and never through a symlink. */
@@ -67,7 +81,7 @@ function* packagesIn(
       if (isFolder) yield* packagesIn(site, path, `${entry.name}/`);
     } else if (!entry.name.startsWith('.') && !entry.isFile()) {
       yield [path, scope + entry.name, isFolder];
-      if (isFolder) yield* below(site, path);
+      if (isFolder && !isCopy(join(site, path))) yield* below(site, path);
     }
   }
 }
@@ -77,7 +91,7 @@ function below(site: string, folder: string): Iterable<[path: string, name: stri
   return entryAt(join(site, path))?.isDirectory() ? packagesIn(site, path) : [];
 }
 
-export function observe({ dir, repo }: Site): Installed {
+export function observe({ dir, repo }: Pick<Site, 'dir' | 'repo'>): Installed {
   const isReal = (path: string) => entryIn(dir, `${path}/any`).kind !== 'blocked';
   return {
     journal: isReal('node_modules/.lank') ? readJournal(dir) : undefined,

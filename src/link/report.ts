@@ -1,15 +1,31 @@
 import { join } from 'node:path';
 import { mismatchWarnings } from '../area/edges.js';
-import type { Area, Project } from '../area/model.js';
+import type { Area, Edge, Project } from '../area/model.js';
+import { recordOf } from '../platform/json.js';
 import { count } from '../platform/log.js';
 import { displayPath } from '../platform/paths.js';
+import { peersOf } from './contents.js';
+import { isCopy } from './held.js';
 import { plugAndPlayFile } from './link.js';
 import { resolvePackage } from './observe.js';
+import { outsidePeers } from './peers.js';
 import type { LinkStep, SitePlan } from './plan.js';
 
-function actionOf({ kind, link }: LinkStep): 'link' | 'bin' | 'remove' | 'restore' {
-  if (kind === 'restore') return 'restore';
-  return ({ symlink: 'link', shim: 'bin', nothing: 'remove' } as const)[link.placed.kind];
+/** For each action: what was done, what would be, and the word before the sibling where it is named. */
+const WORDS = {
+  link: ['Linked', 'Would link', '->'],
+  bin: ['Added', 'Would add', '->'],
+  copy: ['Copied', 'Would copy', 'from'],
+  refresh: ['Refreshed', 'Would refresh', 'from'],
+  share: ['Shared', 'Would share', 'with'],
+  remove: ['Removed', 'Would remove', undefined],
+  restore: ['Restored', 'Would restore', undefined],
+} as const;
+
+function actionOf({ kind, link }: LinkStep): keyof typeof WORDS {
+  if (kind !== 'place') return kind;
+  if (link.peer !== undefined) return 'share';
+  return ({ symlink: 'link', copy: 'copy', shim: 'bin', nothing: 'remove' } as const)[link.placed.kind];
 }
 
 /** The plans as `--json` prints them. */
@@ -31,21 +47,47 @@ export function describePlans(
   const isHole = ({ action, path }: (typeof rows)[number]) =>
     action === 'remove' && !/[\\/]\.bin[\\/][^\\/]+$/.test(path);
   const holes = rows.filter(isHole);
-  const verbs = dryRun
-    ? { link: 'Would link', bin: 'Would add', remove: 'Would remove', restore: 'Would restore' }
-    : { link: 'Linked', bin: 'Added', remove: 'Removed', restore: 'Restored' };
   const lines = [
     // lank 0.2's wording, which scripts look for. The copies are kept, for `unlink`.
     ...(holes.length > 0 ? [`Found ${count(holes.length, 'directory', 'directories')} to delete:`] : []),
     ...holes.map(({ path }) => `- ${path}`),
     ...rows
       .filter((row) => !isHole(row))
-      .map(
-        ({ action, path, sibling }) =>
-          `${verbs[action]} ${displayPath(path)}${action === 'link' || action === 'bin' ? ` -> ${sibling}` : ''}`,
-      ),
+      .map(({ action, path, sibling }) => {
+        const [done, planned, joint] = WORDS[action];
+        return `${dryRun ? planned : done} ${displayPath(path)}${joint ? ` ${joint} ${sibling}` : ''}`;
+      }),
   ];
   return `${lines.length > 0 ? lines.join('\n') : idle}\n`;
+}
+
+/** What a copy will fail to load, or what a symlinked library will load a second time. */
+function loadingWarnings(area: Area, { from, to, key }: Edge): string[] {
+  const loaded = resolvePackage(from.dir, key);
+  if (loaded !== undefined && isCopy(loaded)) {
+    const isOptional = (peer: string) =>
+      recordOf(recordOf(to.manifest.peerDependenciesMeta)[peer]).optional === true;
+    const lacks = (name: string) => resolvePackage(loaded, name) === undefined;
+    return [
+      ...Object.keys(to.manifest.dependencies ?? {})
+        .filter((name) => lacks(name) && to.manifest.optionalDependencies?.[name] === undefined)
+        .map(
+          (name) =>
+            `the copy of ${to.name} in ${from.name} cannot load ${name}. Install in ${displayPath(to.dir)}, and link again.`,
+        ),
+      ...peersOf(to.manifest)
+        .filter((peer) => lacks(peer) && !isOptional(peer))
+        .map(
+          (peer) =>
+            `the copy of ${to.name} in ${from.name} cannot load its peer ${peer}. Add that to ${from.name}.`,
+        ),
+    ];
+  }
+  return outsidePeers(area, to).flatMap((peer) => {
+    const [ours, theirs] = [from, to].map(({ dir }) => resolvePackage(dir, peer));
+    if (ours === undefined || theirs === undefined || ours === theirs) return [];
+    return `${from.name} and ${to.name} load two copies of the peer ${peer}: ${displayPath(ours)} and ${displayPath(theirs)}. \`lank link --scope ${from.name} --share-peers\` or \`--mode copy\` gives them one.`;
+  });
 }
 
 /** What will surprise the user once the projects are linked. */
@@ -53,16 +95,11 @@ export function linkWarnings(area: Area, projects: readonly Project[]): string[]
   const edges = area.edges.filter(({ from }) => projects.includes(from));
   const surprises = edges
     .filter(({ local }) => local)
-    .flatMap(({ from, to }) => [
-      ...Object.keys(to.manifest.peerDependencies ?? {}).flatMap((peer) => {
-        const [ours, theirs] = [from, to].map(({ dir }) => resolvePackage(dir, peer));
-        if (ours === undefined || theirs === undefined || ours === theirs) return [];
-        if (area.projects.some(({ name }) => name === peer)) return [];
-        return `${from.name} and ${to.name} load two copies of the peer ${peer}: ${displayPath(ours)} and ${displayPath(theirs)}.`;
-      }),
-      ...(to.repo !== from.repo && plugAndPlayFile(to)
+    .flatMap((edge) => [
+      ...loadingWarnings(area, edge),
+      ...(edge.to.repo !== edge.from.repo && plugAndPlayFile(edge.to)
         ? [
-            `${to.name} uses Yarn Plug'n'Play, so ${from.name} cannot load its dependencies. Set \`nodeLinker: node-modules\` there.`,
+            `${edge.to.name} uses Yarn Plug'n'Play, so ${edge.from.name} cannot load its dependencies. Set \`nodeLinker: node-modules\` there.`,
           ]
         : []),
     ]);

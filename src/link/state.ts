@@ -1,22 +1,59 @@
+import { join } from 'node:path';
 import type { Area, Project } from '../area/model.js';
+import { digest } from '../platform/digest.js';
+import { LOCKFILES } from '../platform/package-manager.js';
+import { ancestors } from '../platform/paths.js';
+import { fileId, heldId } from './held.js';
+import type { Link } from './journal.js';
 import { isSame, observe, resolvePackage } from './observe.js';
+import { outsidePeers } from './peers.js';
 import { sitesOf } from './sites.js';
 
+/** The links of ours that are in place for the projects. */
+export function linksInPlace(
+  area: Area,
+  projects: readonly Project[],
+  isWanted: (link: Link) => boolean = () => true,
+): (Link & { site: string; path: string })[] {
+  return sitesOf(area, projects).flatMap((site) => {
+    const installed = observe(site);
+    return Object.entries(installed.journal?.links ?? {})
+      .filter(([path, link]) => isWanted(link) && isSame(installed.at(path), link.placed))
+      .map(([path, link]) => ({ ...link, site: site.dir, path }));
+  });
+}
+
+/** A borrowed peer is installed by the lender's lockfile, which is no file of the library's. */
+function borrowedId(area: Area, lenderName: string, folder: string): string {
+  const lender = area.projects.find(({ name }) => name === lenderName);
+  const lockfiles = (lender ? ancestors(lender.dir, lender.repo.dir) : []).flatMap((dir) =>
+    Object.keys(LOCKFILES).map((name) => join(dir, name)),
+  );
+  return digest([join(folder, 'package.json'), ...lockfiles].map(fileId));
+}
+
 /**
- * The siblings whose checkout a project really runs, whoever linked them, each with the places where it stands in.
- * It reads the journal and the declared names only, so it is cheap enough to run before every task.
+ * The siblings whose code a project really runs, whoever linked them, each with the places where it stands in.
+ * A peer that it borrows is listed as `peer <name>`, because it runs none of the lender's code.
+ * It reads only the journal, the declared names and what copies hold, so it can run before every task.
  */
 export function linkedSiblings(area: Area, project: Project): Map<string, string[]> {
   const linked = new Map<string, string[]>();
   const add = (name: string, place: string) => linked.set(name, [...(linked.get(name) ?? []), place]);
   for (const { from, to, key } of area.edges) {
-    if (from === project && resolvePackage(project.dir, key) === to.dir) add(to.name, key);
-  }
-  for (const site of sitesOf(area, [project])) {
-    const installed = observe(site);
-    for (const [path, { sibling, placed }] of Object.entries(installed.journal?.links ?? {})) {
-      if (isSame(installed.at(path), placed)) add(sibling, `${placed.kind} ${path}`);
+    if (from !== project || resolvePackage(project.dir, key) !== to.dir) continue;
+    add(to.name, key);
+    for (const peer of outsidePeers(area, to)) {
+      const theirs = resolvePackage(to.dir, peer);
+      if (theirs !== undefined && theirs === resolvePackage(project.dir, peer))
+        add(to.name, `sharing ${peer}`);
     }
+  }
+  for (const { site, path, sibling, peer, placed } of linksInPlace(area, [project])) {
+    const folder = join(site, path);
+    if (peer !== undefined)
+      add(`peer ${peer}`, `${path} from ${sibling} ${borrowedId(area, sibling, folder)}`);
+    else add(sibling, `${placed.kind} ${path}${placed.kind === 'copy' ? ` ${heldId(folder)}` : ''}`);
   }
   return new Map(
     [...linked].map(([name, places]) => [name, places.sort()] as const).sort(([a], [b]) => (a < b ? -1 : 1)),

@@ -1,10 +1,10 @@
 import { dirname, join, sep } from 'node:path';
-import type { Area, Project } from '../area/model.js';
+import { type Area, DEPENDENCY_SECTIONS, type Project } from '../area/model.js';
 import { relativePath } from '../platform/paths.js';
 import { binLinks } from './bins.js';
 import type { Link } from './journal.js';
 import type { LinkMode } from './modes.js';
-import type { Installed } from './observe.js';
+import { type Installed, isSame } from './observe.js';
 import type { Site } from './sites.js';
 
 /** The folder that must be on NODE_PATH for Node to find a single-package repo by its name, where there is one. */
@@ -19,28 +19,55 @@ export function nodePathBase({ dir, name, repo }: Project): string | undefined {
 export function wantedLinks(area: Area, site: Site, installed: Installed, mode: LinkMode): Map<string, Link> {
   const wanted = new Map<string, Link>();
   if (site.repo.switches?.linkDep === false) return wanted;
-  const { declared, copies } = siblingsByPath(area, site, installed);
+  const { declared, copies } = siblingsByPath(area, site, installed, mode);
+  const siblings = new Map([...copies, ...declared]);
+  const isCopied = mode === 'copy';
+  if (isCopied) hoistSiblings(area, site, installed, siblings);
 
-  for (const [path, sibling] of new Map([...copies, ...declared])) {
+  for (const [path, sibling] of siblings) {
     if (sibling.repo.switches?.link === false) continue;
     const onNodePath =
       mode === 'node-path' && nodePathBase(sibling) !== undefined && path.endsWith(`/${sibling.name}`);
     const text = relativePath(dirname(join(site.dir, path)), sibling.dir);
     wanted.set(path, {
       sibling: sibling.name,
-      placed: onNodePath ? { kind: 'nothing' } : { kind: 'symlink', text },
+      placed: isCopied ? { kind: 'copy' } : onNodePath ? { kind: 'nothing' } : { kind: 'symlink', text },
     });
 
     const key = /^node_modules\/((@[^/]+\/)?[^/]+)$/.exec(path)?.[1];
     if (key === undefined) continue;
-    for (const [binPath, link] of binLinks(site, installed, key, sibling, declared.has(path))) {
+    for (const [binPath, link] of binLinks(site, installed, key, sibling, {
+      isDeclared: declared.has(path),
+      isCopied,
+    })) {
       if (!wanted.has(binPath)) wanted.set(binPath, link);
     }
   }
   return wanted;
 }
 
-function siblingsByPath(area: Area, { project, repo }: Site, installed: Installed) {
+/** Adds the siblings that the copied ones load, where an install would put them. A copy cannot see its checkout's links. */
+function hoistSiblings(
+  area: Area,
+  { project }: Site,
+  installed: Installed,
+  siblings: Map<string, Project>,
+): void {
+  for (const sibling of siblings.values()) {
+    if (sibling.repo.switches?.link === false) continue;
+    for (const { from, to, key, local, section } of area.edges) {
+      if (from !== sibling || !local || section === 'devDependencies') continue;
+      const path = `node_modules/${key}`;
+      const entry = installed.at(path);
+      const recorded = installed.journal?.links[path];
+      const isFree = entry.kind === 'nothing' || (recorded !== undefined && isSame(entry, recorded.placed));
+      const isDeclared = DEPENDENCY_SECTIONS.some((own) => project?.manifest[own]?.[key] !== undefined);
+      if (isFree && !isDeclared && !siblings.has(path)) siblings.set(path, to);
+    }
+  }
+}
+
+function siblingsByPath(area: Area, { project, repo }: Site, installed: Installed, mode: LinkMode) {
   const edges = area.edges.filter(({ from }) => from === project);
   const declared = new Map(
     edges
@@ -48,7 +75,7 @@ function siblingsByPath(area: Area, { project, repo }: Site, installed: Installe
       // A workspace's own link at the root of the monorepo serves, unless a nearer copy hides it.
       .filter(({ key, to }) => {
         const isHidden = installed.at(`node_modules/${key}`).kind !== 'nothing';
-        return to.repo !== repo || isHidden || installed.foundAbove(key) !== to.dir;
+        return mode === 'copy' || to.repo !== repo || isHidden || installed.foundAbove(key) !== to.dir;
       })
       .map(({ key, to }) => [`node_modules/${key}`, to]),
   );
@@ -76,7 +103,7 @@ function siblingsByPath(area: Area, { project, repo }: Site, installed: Installe
       const sibling = candidates.get(name);
       const isStale =
         installed.journal?.links[path] !== undefined &&
-        installed.at(path).kind === 'symlink' &&
+        ['symlink', 'copy'].includes(installed.at(path).kind) &&
         !installed.hasKeptCopy(path);
       return sibling && !isStale ? [[path, sibling] as const] : [];
     }),

@@ -275,7 +275,7 @@ describe('safety', () => {
     const name = fc.constantFrom('a', '@s/b', 'third', '@s/other');
     const tree = fc.array(fc.array(name, { minLength: 1, maxLength: 3 }), { maxLength: 5 });
     const rule = fc.record({
-      mode: fc.constantFrom('symlink', 'node-path'),
+      mode: fc.constantFrom('symlink', 'copy', 'node-path'),
       only: fc.option(fc.subarray(['a', '@s/b']), { nil: undefined }),
     });
     const property = fc.asyncProperty(
@@ -285,7 +285,8 @@ describe('safety', () => {
       async (copies, dependsOn, rules) => {
         const sandbox = createSandbox({ '.lankrc.json': ['app', 'a', '@s/b'] });
         sandbox.addPackage('app', { dependsOn });
-        for (const dir of ['a', '@s/b']) sandbox.addPackage(dir, { bin: 'index.js' });
+        sandbox.addPackage('a', { bin: 'index.js', dependsOn: ['@s/b'] });
+        sandbox.addPackage('@s/b', { bin: 'index.js' });
         for (const path of copies) installed(sandbox, ['app', ...path].join('/node_modules/'));
         const before = sandbox.snapshot();
         const area = await loadArea(sandbox.root);

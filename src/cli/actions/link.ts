@@ -20,7 +20,7 @@ export async function carryOut(
 
 export async function link(command: Command): Promise<number> {
   if (command.args.length > 0) return (await import('./convert.js')).convert(command);
-  const { area, options, log, select } = await openSession<{ mode: LinkMode }>(command);
+  const { area, options, log, select } = await openSession<{ mode: LinkMode; sharePeers?: boolean }>(command);
   const projects = await select();
   // As in lank, its own filters narrow the siblings as well as the projects.
   const isNarrowed = options.tags !== undefined || options.modules !== undefined;
@@ -30,7 +30,8 @@ export async function link(command: Command): Promise<number> {
   const idle = isNarrowed
     ? 'Nothing to link among these projects. --scope links a project to all of its siblings.'
     : 'Nothing to link: every link is in place.';
-  await carryOut(prepareLink(area, projects, { mode: options.mode, only }), options, idle);
+  const rule = { mode: options.mode, only, sharePeers: options.sharePeers, takeOver: true };
+  await carryOut(prepareLink(area, projects, rule), options, idle);
   for (const warning of linkWarnings(area, projects)) log.warn(warning);
   return 0;
 }

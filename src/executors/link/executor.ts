@@ -6,12 +6,14 @@ import { projectExecutor } from '../batch.js';
 
 export interface LinkOptions {
   mode?: LinkMode;
+  sharePeers?: boolean;
   forceLocal?: boolean;
 }
 
 const { single, batch } = projectExecutor<LinkOptions>(async ({ area: found, project, options, say }) => {
   const area = withForceLocal(found, options.forceLocal);
-  const plans = await prepareLink(area, [project], { mode: options.mode ?? 'symlink' }).apply();
+  const { mode = 'symlink', sharePeers } = options;
+  const plans = await prepareLink(area, [project], { mode, sharePeers }).apply();
   await say(describePlans(plans, { idle: 'Every link is in place.' }));
   for (const warning of linkWarnings(area, [project])) await say(`lank: warning: ${warning}\n`);
   return true;

@@ -1,0 +1,58 @@
+import { join } from 'node:path';
+import { blobId } from '../cache/file-ids.js';
+import { digest } from '../platform/digest.js';
+import { entryAt, listFolder, unlessAbsent } from '../platform/files.js';
+
+/** An empty folder that tells a copy of ours from an installed package, and adds no file to it. */
+export const COPY_MARK = 'node_modules/.lank-copy';
+
+export const isCopy = (folder: string) => entryAt(join(folder, COPY_MARK))?.isDirectory() ?? false;
+
+/** The path of everything but folders below a folder. It enters no symlink. */
+export function filesBelow(folder: string, leaveOut: readonly string[] = []): string[] {
+  return listFolder(folder)
+    .filter(({ name }) => !leaveOut.includes(name))
+    .flatMap((entry) =>
+      entry.isDirectory()
+        ? filesBelow(join(folder, entry.name)).map((path) => `${entry.name}/${path}`)
+        : entry.name,
+    );
+}
+
+const known = new Map<string, { stamp: string; id: string | undefined }>();
+/** A file that is younger than this may change again within one tick of the file system's clock. */
+const SETTLED_MS = 2000;
+
+/** Identifies a file by its content and its executable bit. Anything else has no id. */
+export function fileId(path: string): string | undefined {
+  const stats = entryAt(path);
+  if (!stats?.isFile()) return undefined;
+  const stamp = [stats.ino, stats.size, stats.mtimeMs, stats.ctimeMs].join();
+  const earlier = known.get(path);
+  if (earlier?.stamp === stamp) return earlier.id;
+  const id = unlessAbsent(() => `${stats.mode & 0o100 ? 'x' : '-'}${blobId(path, stats.size)}`);
+  if (Date.now() - stats.ctimeMs > SETTLED_MS) known.set(path, { stamp, id });
+  return id;
+}
+
+/** One id for all that a copy holds now, with no time and no absolute path in it. */
+export function heldId(copy: string): string {
+  return digest(filesBelow(copy).map((path) => [path, fileId(join(copy, path))]));
+}
+
+export interface CopyChanges {
+  /** Each file to write: its path in the copy, and where it comes from. */
+  write: [path: string, source: string][];
+  remove: string[];
+}
+
+/** What it takes to make a copy hold exactly the wanted files. */
+export function changesTo(copy: string, wanted: ReadonlyMap<string, string>): CopyChanges {
+  const held = new Set(filesBelow(copy));
+  return {
+    write: [...wanted].filter(
+      ([path, source]) => !held.has(path) || fileId(join(copy, path)) !== fileId(source),
+    ),
+    remove: [...held].filter((path) => !wanted.has(path)),
+  };
+}
