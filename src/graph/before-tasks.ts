@@ -21,7 +21,7 @@ import {
   parallelOf,
   targetsInRun,
 } from './invocation.js';
-import { settledLinks } from './link-state.js';
+import { reachedByLinking, settledLinks } from './link-state.js';
 import { projectMark } from './metadata.js';
 import { areaId, linkStateVariable, planNodes } from './nodes.js';
 import { EXECUTORS, type PluginOptions, withDefaults } from './options.js';
@@ -68,12 +68,13 @@ export async function prepareRun(
   const changesLinks = (executor = '') => [EXECUTORS.link, EXECUTORS.unlink].includes(executor);
   const inRunTargets = Object.values(projects).flatMap(targetsOf);
   env[SKIPPED.links] = inRunTargets.some(({ executor }) => changesLinks(executor)) ? '' : neverRepeated();
+  const isAlone = inRunTargets.every(({ executor }) => changesLinks(executor));
   const unsettled = new Set<Project>();
   for (const [project, { config }] of inNx) {
     const linking = targetsOf(config).filter(({ executor }) => changesLinks(executor));
     if (linking.length === 0) continue;
-    const settled = settledLinks(area, project, linking, argv);
-    if (settled === undefined) unsettled.add(project);
+    const settled = settledLinks(area, project, linking, argv, { isAlone });
+    if (settled === undefined) for (const reached of reachedByLinking(area, project)) unsettled.add(reached);
     env[linkStateVariable(project)] = settled ?? neverRepeated();
   }
 
