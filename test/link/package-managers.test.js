@@ -19,6 +19,11 @@ beforeAll(async () => {
     dependencies: { lib: '0.5.0' },
     files: { 'index.js': `module.exports = require('lib');` },
   });
+  await registry.publish('react', { files: { 'index.js': 'module.exports = __dirname;' } });
+  await registry.publish('binding', {
+    peerDependencies: { react: '1' },
+    files: { 'index.js': `module.exports = require('react');` },
+  });
 });
 afterAll(() => registry.stop());
 
@@ -79,4 +84,57 @@ test('the links come back after an install that fails', async () => {
   await area.lank('link');
   expect((await area.tryLank('exec -m app -- npm install nowhere')).exitCode).toBe(1);
   expect(await sees(area)).toBe('lib lib');
+});
+
+test.each(['pnpm', 'yarn'])(
+  'under %s, a copy and shared peers each give one copy of a peer',
+  async (manager) => {
+    const area = createArea({
+      app: { dependsOn: ['lib', 'react'] },
+      lib: {
+        dependsOn: ['binding'],
+        peerDependencies: { react: '1' },
+        devDependencies: { react: '1' },
+        files: { 'index.js': `module.exports = [require('react'), require('binding')];` },
+      },
+    });
+    area.env = registry.env;
+    for (const cwd of ['app', 'lib']) await area.must(manager, ['install'], { cwd });
+    const copiesOfPeer = () =>
+      area.node(
+        'app',
+        `console.log(new Set([(await import('react')).default, ...(await import('lib')).default]).size)`,
+      );
+    const before = area.snapshot();
+    await area.lank('link --share-peers');
+    expect(await copiesOfPeer()).toBe('1');
+    await area.lank('link --mode copy --no-share-peers');
+    expect(await copiesOfPeer()).toBe('1');
+    await area.lank('unlink');
+    expect(area.snapshot()).toEqual(before);
+  },
+);
+
+test('Yarn, run past lank, reaches no other checkout through a copy or a shared peer', async () => {
+  const area = createArea({
+    app: { dependsOn: ['lib', 'react'] },
+    lib: { dependsOn: ['binding'], peerDependencies: { react: '1' }, devDependencies: { react: '1' } },
+  });
+  area.env = registry.env;
+  const install = (cwd) => area.must('yarn', ['install', '--force'], { cwd });
+  for (const dir of ['app', 'lib']) await install(dir);
+  await area.lank('link --mode copy');
+  const lib = area.snapshot('lib');
+  await install('app');
+  expect(area.snapshot('lib')).toEqual(lib);
+
+  await area.lank('link --share-peers');
+  area.write({
+    'app/node_modules/react/patch.js': '',
+    'app/node_modules/react/index.js': '// patched',
+    'app/node_modules/react/node_modules/own/index.js': '',
+  });
+  const app = area.snapshot('app');
+  await install('lib');
+  expect(area.snapshot('app')).toEqual(app);
 });
