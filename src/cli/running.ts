@@ -15,7 +15,7 @@ export interface OrderOptions extends OutputOptions {
   concurrency?: number;
   series?: boolean;
   sort?: boolean;
-  bail?: boolean;
+  bail?: Order['bail'];
   npmClient?: string;
 }
 
@@ -28,7 +28,7 @@ function orderOf(options: OrderOptions): Order {
   return {
     concurrency,
     sort: options.sort !== false && concurrency !== Infinity,
-    bail: options.bail !== false,
+    bail: options.bail ?? true,
   };
 }
 

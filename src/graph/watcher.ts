@@ -2,6 +2,7 @@
 // Arguments: the workspace, the daemon's process id, and the id of the area that its graph was made from.
 import { existsSync, type FSWatcher, watch } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { CONFIG_FILE } from '../area/config-files.js';
 import { placesBeside } from '../area/folders.js';
 import { findArea } from '../area/load.js';
 import type { Area } from '../area/model.js';
@@ -12,8 +13,6 @@ import { isAlive, requestRefresh } from './refresh.js';
 
 const [root = '', daemon = '', firstId = ''] = process.argv.slice(2);
 const watchers = new Map<string, FSWatcher>();
-const CONFIG_FILE =
-  /^(package\.json|pnpm-workspace\.yaml|(lerna|asini|micromanager)\.json|lankfile\..*|turbo\.jsonc?|\.lankrc.*|\.spodr.*)$/;
 let lastId = firstId;
 let lastArea: Area | undefined;
 let timer: NodeJS.Timeout | undefined;

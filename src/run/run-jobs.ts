@@ -7,8 +7,8 @@ export interface Order {
   concurrency: number;
   /** Dependencies first. */
   sort: boolean;
-  /** End everything at the first failure. */
-  bail: boolean;
+  /** End everything at the first failure, or only leave out what depends on it. */
+  bail: boolean | 'dependents';
 }
 
 export interface Outcome<T> {
@@ -46,14 +46,16 @@ export async function runJobs<T extends { project: Project }>(
   const isStopped = () => stopper.stopped.aborted;
   await schedule(jobs, { concurrency, after }, async (job) => {
     let outcome: Outcome<T> = { job, result: 'skipped', status: 0, milliseconds: 0 };
-    if (!isStopped()) {
+    const isHeldBack =
+      bail === 'dependents' && after(job).some((other) => outcomes.get(other)?.result !== 'passed');
+    if (!isStopped() && !isHeldBack) {
       const start = Date.now();
       const status = await runner.run(job).catch((error: unknown) => {
         stopper.stop();
         throw error;
       });
       const result = isStopped() ? 'stopped' : status === 0 ? 'passed' : 'failed';
-      if (result === 'failed' && bail) stopper.stop();
+      if (result === 'failed' && bail === true) stopper.stop();
       outcome = { job, result, status, milliseconds: Date.now() - start };
     }
     outcomes.set(job, outcome);
