@@ -1,0 +1,25 @@
+import { onTestFinished } from 'vitest';
+import { until } from '../support/area.js';
+
+/** Starts `lank watch`, and waits until its first run is over. */
+export async function startWatch(area, args) {
+  const child = area.tryLank(args);
+  onTestFinished(async () => {
+    child.kill('SIGTERM');
+    await child;
+  });
+  let printed = '';
+  let hasEnded = false;
+  child.all.on('data', (chunk) => (printed += chunk));
+  child.then(() => (hasEnded = true));
+
+  /** Makes a change, waits until what is printed after it matches, and returns that. */
+  async function after(change, pattern = /Watching/) {
+    const from = printed.length;
+    await change();
+    await until(() => hasEnded || pattern.test(printed.slice(from))).catch(() => undefined);
+    if (!pattern.test(printed.slice(from))) throw new Error(`${pattern} did not come:\n${printed}`);
+    return printed.slice(from);
+  }
+  return { child, after, first: await after(() => undefined) };
+}
