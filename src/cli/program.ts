@@ -9,11 +9,12 @@ import { linkCommand, unlinkCommand } from './commands/link.js';
 import { lsCommand } from './commands/ls.js';
 import { REPO_COMMANDS } from './commands/repos.js';
 import { STATUS_COMMANDS } from './commands/status.js';
+import { watchCommand } from './commands/watch.js';
 
 const GROUPS: Record<string, readonly CommandDefinition[]> = {
   Look: [lsCommand, ...STATUS_COMMANDS],
   Link: [linkCommand, unlinkCommand],
-  Run: [execCommand, runCommand, affectedCommand, pinCommand],
+  Run: [execCommand, runCommand, affectedCommand, watchCommand, pinCommand],
   Install: INSTALL_COMMANDS,
   Repos: [createCommand, ...REPO_COMMANDS],
 };
