@@ -1,0 +1,63 @@
+import assert from 'node:assert/strict';
+
+const names = Array.from({ length: 100 }, (_, index) => `p${index}`);
+/** Its first act is to print the file that was saved. */
+const TASK = 'cat index.js';
+
+/** Starts a watch, and returns a function that waits until it has printed something from now on. */
+function start(area, args) {
+  const child = area.tryLank(args);
+  const printed = (text) =>
+    new Promise((resolve, reject) => {
+      let seen = '';
+      const listener = (chunk) => {
+        if (!(seen += chunk).includes(text)) return;
+        child.all.off('data', listener);
+        resolve(seen);
+      };
+      child.all.on('data', listener);
+      child.then(({ all }) => reject(new Error(`The watch ended:\n${all}`)));
+    });
+  return { child, printed };
+}
+
+export default async function ({ createSandbox, compare }) {
+  const area = createSandbox();
+  // A tree, in which each project depends on its parent.
+  names.forEach((name, index) =>
+    area.addRepo(name, { dependsOn: index === 0 ? [] : [names[(index - 1) >> 1]], scripts: { build: TASK } }),
+  );
+  area.write('.lankrc.json', names);
+  await area.lank('link');
+
+  let saves = 0;
+  for (const [title, words] of [
+    ['a script, which npm starts', ['build']],
+    ['a command', ['--', TASK]],
+  ]) {
+    const { child, printed } = start(area, ['watch', '--stream', ...words]);
+    try {
+      let resting = printed('Watching 100 projects');
+      await resting;
+      await compare(
+        `From saving a file to the first output of its task, in 100 repos: ${title} (goal: under 0.30 s)`,
+        {
+          'lank watch': {
+            before: () => resting,
+            run() {
+              const started = printed(`p99: // save ${++saves}\n`);
+              resting = printed('Watching 100 projects');
+              area.write('p99/index.js', `// save ${saves}\n`);
+              return started;
+            },
+            check: async () =>
+              assert.match(await resting, /Changed: p99\/index\.js\n[^]*Done in 1 project\./),
+          },
+        },
+      );
+    } finally {
+      child.kill();
+      await child;
+    }
+  }
+}
