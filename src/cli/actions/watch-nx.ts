@@ -1,17 +1,13 @@
 import type { Project } from '../../area/model.js';
 import { projectMark } from '../../graph/metadata.js';
-import { quoteWord } from '../../platform/shell-words.js';
-import { print } from '../../platform/terminal.js';
 import { inWaves } from '../../watch/plan.js';
 import type { Task } from '../../watch/watch.js';
-import { readNxGraph, runNx } from '../nx.js';
+import { readNxGraph, runMany } from '../nx.js';
 import type { OrderOptions } from '../running.js';
 import type { Session } from '../session.js';
-import { nxArguments } from './affected.js';
 
 /** What `watch` needs to hand a target to the Nx workspace at `root`. */
-export async function openNx(session: Session<OrderOptions>, root: string) {
-  const { area, options } = session;
+export async function openNx({ area, options }: Session<OrderOptions>, root: string) {
   const { nodes } = await readNxGraph(root);
   const byPackage = new Map(Object.values(nodes).map((node) => [projectMark(node.data)?.package, node]));
   const targetsOf = ({ name }: Project) => Object.keys(byPackage.get(name)?.data.targets ?? {});
@@ -23,22 +19,13 @@ export async function openNx(session: Session<OrderOptions>, root: string) {
       if (having.length === 0) return;
       // Nx's own terminal view would wait for a key after a failure.
       const style = options.stream || options.unbuffered ? [] : ['--output-style=static'];
-      const withTarget = { ...session, options: { ...options, target: [target] } };
       // Nx does not refresh a copy between a library's task and its dependent's.
       for (const wave of copies.exist ? inWaves(area, having) : [having]) {
-        const args = nxArguments(
-          withTarget,
-          wave.flatMap(({ name }) => byPackage.get(name) ?? []),
-          [...style, ...words],
-        );
-        if (options.dryRun) {
-          await print('stdout', `nx ${args.map(quoteWord).join(' ')}\n`);
-          continue;
-        }
-        const status = await runNx(root, args);
+        const names = wave.flatMap(({ name }) => byPackage.get(name)?.name ?? []);
+        const status = await runMany(root, options, [target], names, [...style, ...words]);
         if (status > 128 || (status > 0 && options.bail !== false)) return;
         // The target may depend on a build, in any project below these.
-        await copies.refresh(area.projects.map(({ name }) => name));
+        if (!options.dryRun) await copies.refresh(area.projects.map(({ name }) => name));
       }
     };
   return { targetsOf, runnerOf };

@@ -54,7 +54,10 @@ async function openTask(command: Command, session: WatchSession): Promise<Task> 
   const { target, words } = wordsOf(command);
   const selected = await session.select();
   const nx = findWorkspace(area, process.cwd());
-  const subject = { workspace: nx ?? { root: area.root, area, outputsOf: declaredOutputs({}) }, selected };
+  const subject = {
+    workspace: nx ?? { root: area.root, area, outputsOf: declaredOutputs(area.root, area, {}) },
+    selected,
+  };
 
   if (target === undefined) {
     const hasCommand = words.join('').trim() !== '';
