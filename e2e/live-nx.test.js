@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { startWatch } from '../test/watch/watching.js';
+import { save, startWatch } from '../test/watch/watching.js';
 import { createWorkspace, logged } from './support/workspace.js';
 
 test('under Nx a stale copy is a miss, and so is a task whose copy or peers have changed', async () => {
@@ -36,6 +36,6 @@ test('watch hands a target that is no script to Nx, and refreshes copies on the 
   await area.lank('link --mode copy');
   const { after } = await startWatch(area, 'watch gen');
   expect(area.read('seen')).toBe(area.read('lib/index.js'));
-  await after(() => area.write('lib/index.js', 'edited'));
+  await after(() => save(area, 'lib/index.js', 'edited'));
   expect(area.read('seen')).toBe('edited');
 });

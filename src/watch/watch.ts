@@ -13,7 +13,7 @@ import { type Subject, Tracker } from './tracker.js';
 
 export interface Task extends Subject {
   /** Runs the task in the projects, and refreshes the copies of each before its dependents start. */
-  run: (projects: readonly Project[], copies: Copies) => Promise<unknown>;
+  run: (projects: readonly Project[], copies: Copies, stopped?: AbortSignal) => Promise<unknown>;
 }
 
 function describe(changes: readonly FileChange[]): string {
@@ -50,7 +50,7 @@ export async function watchArea(
     const copies = findCopies(workspace.area, log);
     await copies.refresh(touched);
     if (projects.length === 0 || stopper.stopped.aborted) return;
-    await run(projects, copies).finally(() => (lastRunEnded = Date.now()));
+    await run(projects, copies, stopper.stopped).finally(() => (lastRunEnded = Date.now()));
   };
   const rest = () => {
     if (!stopper.stopped.aborted)

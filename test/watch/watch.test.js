@@ -1,7 +1,7 @@
 import { renameSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { createArea, createSandbox, isRunning, until } from '../support/area.js';
-import { startWatch } from './watching.js';
+import { save, startWatch } from './watching.js';
 
 const NOTE = 'echo "ran $LANK_PACKAGE_NAME"';
 const ranIn = (printed) => [...printed.matchAll(/^ran (.*)$/gm)].map(([, name]) => name);
@@ -43,10 +43,11 @@ test('outputs, ignored files and a save with no change start nothing, and depend
       'node_modules/x/a.js',
     ])
       area.write(`lib/${path}`, 'x');
-    area.write({ 'lib/index.js': area.read('lib/index.js'), 'other/index.js': '', 'lib/notes/real.md': '' });
+    save(area, 'lib/index.js', area.read('lib/index.js'));
+    area.write({ 'other/index.js': '', 'lib/notes/real.md': '' });
   });
   expect([/Changed: .*/.exec(printed)[0], ranIn(printed)]).toEqual(['Changed: lib/notes/real.md', ['app']]);
-  await after(() => area.write('lib/.gitignore', '*.log\n'));
+  await after(() => save(area, 'lib/.gitignore', '*.log\n'));
   expect(await after(() => area.write('lib/cache/later', ''))).toContain('Changed: lib/cache/later');
 });
 
@@ -130,7 +131,7 @@ test("a copy is refreshed between the library's build and the app's, and after a
     'if [ -f src.txt ]; then cp src.txt dist/out; else echo "ran $(cat node_modules/lib/dist/out)"; fi';
   const { first, after } = await startWatch(area, ['watch', '--', line]);
   expect(ranIn(first)).toEqual(['one']);
-  expect(ranIn(await after(() => area.write('lib/src.txt', 'two')))).toEqual(['two']);
+  expect(ranIn(await after(() => save(area, 'lib/src.txt', 'two')))).toEqual(['two']);
   area.write('lib/dist/more', 'from tsc');
   await until(() => area.exists('app/node_modules/lib/dist/more'));
 });

@@ -1,5 +1,12 @@
+import { renameSync } from 'node:fs';
 import { onTestFinished } from 'vitest';
 import { until } from '../support/area.js';
+
+/** Replaces a file in one step, so that a busy machine cannot show the watch half of the edit. */
+export function save(area, path, content) {
+  area.write('../saving', content);
+  renameSync(area.path('../saving'), area.path(path));
+}
 
 /** Starts `lank watch`, and waits until its first run is over. */
 export async function startWatch(area, args) {

@@ -14,13 +14,14 @@ export async function openNx({ area, options }: Session<OrderOptions>, root: str
 
   const runnerOf =
     (target: string, words: readonly string[]): Task['run'] =>
-    async (projects, copies) => {
+    async (projects, copies, stopped) => {
       const having = projects.filter((project) => targetsOf(project).includes(target));
       if (having.length === 0) return;
       // Nx's own terminal view would wait for a key after a failure.
       const style = options.stream || options.unbuffered ? [] : ['--output-style=static'];
       // Nx does not refresh a copy between a library's task and its dependent's.
       for (const wave of copies.exist ? inWaves(area, having) : [having]) {
+        if (stopped?.aborted) return;
         const names = wave.flatMap(({ name }) => byPackage.get(name)?.name ?? []);
         const status = await runMany(root, options, [target], names, [...style, ...words]);
         if (status > 128 || (status > 0 && options.bail !== false)) return;
