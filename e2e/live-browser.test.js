@@ -27,7 +27,7 @@ createRoot(document.getElementById('root')).render(<App />);`;
 /** What docs/linking.md asks of an app that holds a copy. */
 const COPY_CONFIG = `export default {
   optimizeDeps: { exclude: ['hooks'], include: ['react'] },
-  server: { watch: { ignored: ['!**/node_modules/hooks/**'] } },
+  server: { watch: { ignored: ['!**/node_modules', '!**/node_modules/hooks/**'] } },
 };`;
 
 /** An app and a library with a hook, each with a React of its own. */
