@@ -12,7 +12,8 @@ import { installCommands, type InstallRequest, refusePlugAndPlay } from './manag
 import { isInUse, modulesOf, refuseLinkedModules } from './modules.js';
 import type { BootstrapOptions } from './options.js';
 import type { Install, Plan } from './plan.js';
-import { withRoots, withTheirRoots } from './roots.js';
+import { withRoots } from '../area/roots.js';
+import { withTheirRoots } from './roots.js';
 import { type InstallStamp, readInstallStamp, RUNTIME } from './stamps.js';
 import { surveyRepo } from './survey.js';
 import { hasWork, isCurrent, unitId } from './unit-state.js';

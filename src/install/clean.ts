@@ -6,7 +6,8 @@ import { gitRecords, isCheckout } from '../platform/git.js';
 import { displayPath, isWithin, relativePath } from '../platform/paths.js';
 import { discard, holding } from './hold.js';
 import { installedNames, isInUse, modulesOf } from './modules.js';
-import { withRoots, withTheirRoots } from './roots.js';
+import { withRoots } from '../area/roots.js';
+import { withTheirRoots } from './roots.js';
 import { sharedFolderOf } from './shared/layout.js';
 
 export interface Removal {

@@ -3,10 +3,7 @@ import { renameSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Area, Repo } from '../area/model.js';
-import { withLinksDetached } from '../link/detach.js';
-import { readJournal } from '../link/journal.js';
-import { prepareLink } from '../link/link.js';
-import type { LinkMode } from '../link/modes.js';
+import { type Attachment, attachmentOf, reattach, withLinksDetached } from '../link/detach.js';
 import { entryAt, writeAtomically } from '../platform/files.js';
 import { withLock } from '../platform/lock.js';
 import type { Log } from '../platform/log.js';
@@ -15,11 +12,12 @@ import { restoreBackups } from './backups.js';
 import { restoreManifest } from './cut.js';
 import { holderFileOf, workFolderOf } from './interrupted.js';
 import { makeIgnoredFolder, modulesOf } from './modules.js';
-import { projectsIn, withRoots } from './roots.js';
+import { withRoots } from '../area/roots.js';
+import { projectsIn } from './roots.js';
 
 interface EarlierLinks {
   version: 1;
-  projects: { name: string; mode: LinkMode; siblings: string[] }[];
+  attachment: Attachment;
 }
 
 const linksFileOf = (repo: Repo) => join(workFolderOf(repo), 'links.json');
@@ -31,10 +29,7 @@ async function mend(area: Area, repo: Repo, log: Log | undefined): Promise<void>
   if (entryAt(workFolderOf(repo))?.isDirectory()) {
     await restoreBackups(repo, log);
     const earlier = readStored(linksFileOf(repo), 1) as EarlierLinks | undefined;
-    for (const { name, mode, siblings } of earlier?.projects ?? []) {
-      const linked = projects.filter((project) => project.name === name);
-      await prepareLink(area, linked, { mode, only: new Set(siblings) }).apply();
-    }
+    if (earlier) await reattach(area, repo, earlier.attachment);
   }
   await remove(workFolderOf(repo));
 }
@@ -77,13 +72,9 @@ export function holding<T>(area: Area, repos: Iterable<Repo>, work: () => Promis
 /** Does work with the links of held repos out of the way. They come back, after a crash too. */
 export function detached<T>(area: Area, repos: Iterable<Repo>, work: () => Promise<T>): Promise<T> {
   const detach = async (repo: Repo, inner: () => Promise<T>) => {
-    const projects = projectsIn(area, repo).flatMap(({ name, dir }) => {
-      const journal = readJournal(dir);
-      const siblings = Object.values(journal?.links ?? {}).map(({ sibling }) => sibling);
-      return journal ? { name, mode: journal.mode, siblings } : [];
-    });
-    const earlier: EarlierLinks = { version: 1, projects };
-    if (projects.length > 0) await writeAtomically(linksFileOf(repo), formatStored(earlier));
+    const earlier: EarlierLinks = { version: 1, attachment: attachmentOf(area, repo) };
+    if (Object.keys(earlier.attachment).length > 0)
+      await writeAtomically(linksFileOf(repo), formatStored(earlier));
     return withLinksDetached(area, repo, inner);
   };
   return nested([...new Set(repos)], detach, work);

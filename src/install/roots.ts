@@ -1,28 +1,5 @@
-import { findEdges } from '../area/edges.js';
-import { readManifest } from '../area/manifest.js';
 import type { Area, Project, Repo } from '../area/model.js';
-
-const ROOT_SUFFIX = ' (root)';
-
-export const isRoot = ({ name }: Project) => name.endsWith(ROOT_SUFFIX);
-
-/**
- * The area with a project for each repo's root that is none: a monorepo's, or one whose package.json has no name.
- * Such a root has dependencies and scripts like any package. Nothing can depend on it, as no package has its name.
- */
-export function withRoots(area: Area): Area {
-  const taken = new Set(area.projects.map(({ dir }) => dir));
-  const roots = area.repos.flatMap((repo): Project[] => {
-    const manifest = taken.has(repo.dir) ? undefined : (readManifest(repo.dir) ?? (repo.monorepo && {}));
-    if (!manifest) return [];
-    const name = repo.name + ROOT_SUFFIX;
-    return [{ name, dir: repo.dir, repo, manifest, version: manifest.version, private: true }];
-  });
-  if (roots.length === 0) return area;
-  const projects = [...roots, ...area.projects];
-  const edges = findEdges(projects, area.forceLocal).filter(({ to }) => !isRoot(to));
-  return { ...area, projects, edges };
-}
+import { isRoot } from '../area/roots.js';
 
 export function projectsIn(area: Area, repo: Repo): Project[] {
   return area.projects.filter((project) => project.repo === repo);

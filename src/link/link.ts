@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { Area, Project } from '../area/model.js';
+import { withRoots } from '../area/roots.js';
 import { LankError } from '../platform/errors.js';
 import { isFile } from '../platform/files.js';
 import { withLock } from '../platform/lock.js';
@@ -96,7 +97,9 @@ const inTurn = (...changes: Change[]): Change => ({
 
 /** Makes the projects resolve their siblings' checkouts, or copies of those. */
 export function prepareLink(area: Area, projects: readonly Project[], rule: LinkRule): Change {
-  return inTurn(prepareLinkAt(area, sitesOf(area, projects), rule), prepareSharing(area, projects, rule));
+  // A monorepo's root is no project, and may depend on a sibling all the same.
+  const whole = withRoots(area);
+  return inTurn(prepareLinkAt(whole, sitesOf(whole, projects), rule), prepareSharing(area, projects, rule));
 }
 
 /** The same for single sites. It leaves shared peers as they are. */

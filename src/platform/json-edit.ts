@@ -44,10 +44,12 @@ export function editJson(text: string, path: JSONPath, value: unknown, { insert 
     );
   }
 
+  const space = /[:,]\s/.test(text) ? ' ' : '';
   const next = typeof key === 'number' && key >= 0 ? node.children?.[key] : undefined;
   const indent = last ? indentAt((next ?? last).offset) : indentAt(node.offset) + unit;
-  const item = (typeof key === 'number' ? '' : `${JSON.stringify(key)}: `) + spell(nest(below), node, indent);
-  const gap = isSpread(node) ? eol + indent : ' ';
+  const item =
+    (typeof key === 'number' ? '' : `${JSON.stringify(key)}:${space}`) + spell(nest(below), node, indent);
+  const gap = isSpread(node) ? eol + indent : space;
   if (next) return splice(next.offset, next.offset, `${item},${gap}`);
   if (!last) return splice(node.offset + 1, node.offset + 1, gap + item);
   // A trailing comma stays one, and a comment stays beside the line that it is about.

@@ -230,6 +230,17 @@ describe('in a monorepo', () => {
   });
 });
 
+test("a monorepo's root gets the siblings that it declares", async () => {
+  const area = createSandbox({
+    '.lankrc.json': ['kit', 'tool'],
+    'kit/package.json': { workspaces: ['*'], devDependencies: { tool: '1' } },
+  });
+  for (const dir of ['kit/a', 'tool']) area.addPackage(dir);
+  expect((await area.lank('link')).stdout).toBe('Linked kit/node_modules/tool -> tool');
+  await area.lank('exec -m a -- true npm install');
+  expect(await required(area, 'kit', 'tool')).toBe('tool');
+});
+
 describe('safety', () => {
   test('two commands at once take turns', async () => {
     const area = createArea({ app: { dependsOn: ['lib'] }, lib: {} });

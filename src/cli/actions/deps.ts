@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { writeChanges } from '../../deps/changes.js';
 import { planHarmonising } from '../../deps/harmonise.js';
-import { withRoots, withTheirRoots } from '../../install/roots.js';
+import { withRoots } from '../../area/roots.js';
+import { withTheirRoots } from '../../install/roots.js';
 import { LankError } from '../../platform/errors.js';
 import { count } from '../../platform/log.js';
 import { Stopper } from '../../platform/stopper.js';

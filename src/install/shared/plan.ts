@@ -12,7 +12,7 @@ import { pendingScripts } from '../lifecycle.js';
 import { textAt } from '../managers.js';
 import { refuseLinkedModules } from '../modules.js';
 import type { Install, Plan } from '../plan.js';
-import { withRoots } from '../roots.js';
+import { withRoots } from '../../area/roots.js';
 import { readInstallStamp } from '../stamps.js';
 import { isCurrent } from '../unit-state.js';
 import { sharedFolderOf } from './layout.js';

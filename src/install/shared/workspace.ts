@@ -2,7 +2,7 @@ import { join, resolve } from 'node:path';
 import { type Area, DEPENDENCY_SECTIONS, type Project } from '../../area/model.js';
 import { recordOf } from '../../platform/json.js';
 import { relativePath } from '../../platform/paths.js';
-import { isRoot } from '../roots.js';
+import { isRoot } from '../../area/roots.js';
 import { isLinked } from '../units.js';
 import { proxyNameOf, proxyWayOf, sharedFolderOf } from './layout.js';
 
