@@ -25,7 +25,7 @@ export function spelling(option: Option, name: string): Option {
   return option.hideHelp();
 }
 
-function group(title: string, options: Option[]): Option[] {
+export function group(title: string, options: Option[]): Option[] {
   return options.map((option) => option.helpGroup(`${title}:`));
 }
 

@@ -2,7 +2,7 @@ import type { Command, Option } from 'commander';
 import { missingRepoError } from '../area/folders.js';
 import { cycleWarnings, describeCycles } from '../area/graph.js';
 import { loadArea, withForceLocal } from '../area/load.js';
-import type { Area, Project } from '../area/model.js';
+import type { Area, Project, Settings } from '../area/model.js';
 import { type Selection, selectProjects } from '../area/select.js';
 import { settingsFor } from '../area/settings.js';
 import { undoInterrupted } from '../install/interrupted.js';
@@ -44,7 +44,8 @@ export async function openSession<Options = unknown>(
   let found = await load(process.cwd());
   if (await undoInterrupted(found, logFor(command.opts()))) found = await load(process.cwd());
   if (found.missing.length > 0 && !allowMissing) throw missingRepoError(found.missing);
-  applySettings(command, found);
+  for (const [name, value] of Object.entries(readSettings(command, found.settings, found.file ?? found.root)))
+    command.setOptionValueWithSource(name, value, 'config');
   const options = command.opts<Options & CommonOptions & Record<string, unknown>>();
   const area = withForceLocal(found, options.forceLocal);
   const log = logFor(options);
@@ -65,8 +66,10 @@ export async function openSession<Options = unknown>(
   return { area, options, log, select: () => selectProjects(area, selection, log) };
 }
 
-function applySettings(command: Command, area: Area): void {
-  const settings = settingsFor(area.settings, command.name());
+/** The options that a lerna.json gives a command, less those that flags have set. */
+export function readSettings(command: Command, all: Settings, file: string): Record<string, unknown> {
+  const settings = settingsFor(all, command.name());
+  const values: Record<string, unknown> = {};
   for (const option of command.options) {
     const name = option.attributeName();
     // A key may go by any spelling of its flag: `parallel` as well as `unbuffered`.
@@ -75,17 +78,19 @@ function applySettings(command: Command, area: Area): void {
     );
     if (key === undefined || settings[key] === null || command.getOptionValueSource(name) === 'cli') continue;
     try {
-      command.setOptionValueWithSource(name, parseSetting(option, settings[key]), 'config');
+      values[name] = parseSetting(option, settings[key]);
     } catch (error) {
       throw new LankError('E_CONFIG', `"${key}" is not valid for lank ${command.name()}`, {
-        detail: `${displayPath(area.file ?? area.root)} gives it as ${JSON.stringify(settings[key])}. ${errorMessage(error)}`,
+        detail: `${displayPath(file)} gives it as ${JSON.stringify(settings[key])}. ${errorMessage(error)}`,
         hint: 'Correct the value, or remove the key.',
       });
     }
   }
+  return values;
 }
 
 function parseSetting(option: Option, value: unknown): unknown {
+  if ('takesObject' in option && typeof value === 'object') return value;
   if (!option.required && typeof value === 'boolean') return value;
   if (!option.required && !option.optional) throw new Error('It takes true or false.');
   const items: unknown[] = Array.isArray(value) ? value : [value];
