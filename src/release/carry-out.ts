@@ -1,0 +1,133 @@
+import { describeError, LankError } from '../platform/errors.js';
+import { commitOf } from '../platform/git.js';
+import { schedule } from '../platform/schedule.js';
+import { signalStatus } from '../platform/stopper.js';
+import type { PackagePlan, RepoPlan, Step, StepKind } from './model.js';
+import { demandsOf } from './prepare.js';
+import { checkRepos } from './read/checks.js';
+import { scrubbed } from './secrets.js';
+import { type PackageStep, pathOf, type Run } from './steps/context.js';
+import { commit, push, relock, tag } from './steps/git.js';
+import { hasLeft, isBegun, rollBack, stepsOf } from './steps/roll-back.js';
+import { bump, postversion } from './steps/version.js';
+
+// Most steps wait for the network, so more of them run than there are cores.
+const STEPS_AT_ONCE = 8;
+
+const publishing = () => import('./steps/publish.js');
+
+/** The code of each kind of step. That for the registry is loaded only by a release that uploads. */
+const WORK: Record<StepKind, () => Promise<PackageStep> | PackageStep> = {
+  bump: () => bump,
+  commit: () => commit,
+  tag: () => tag,
+  postversion: () => postversion,
+  pack: async () => (await publishing()).pack,
+  push: () => push,
+  upload: async () => (await publishing()).upload,
+  'publish-scripts': async () => (await publishing()).publishScripts,
+  'dist-tag': async () => (await publishing()).distTag,
+  'root-scripts': async () => (await publishing()).rootScripts,
+  relock: () => relock,
+};
+
+/** The steps in which we or a script may commit. */
+const MOVES_HEAD: readonly StepKind[] = ['bump', 'commit', 'postversion', 'pack'];
+
+async function runStep(run: Run, { id, kind, repo: dir, package: name }: Step): Promise<void> {
+  const { journal } = run;
+  const repo = journal.data.plan.repos.find((other) => other.dir === dir);
+  if (!repo || !Object.hasOwn(WORK, kind))
+    throw new LankError('E_FORMAT', `the journal has a step that this nx-lank does not know: ${id}`, {
+      hint: 'Upgrade nx-lank.',
+    });
+  run.stopper.stopped.throwIfAborted();
+  run.log.verbose(`Step ${id}`);
+  journal.data.steps[id] = 'begun';
+  await journal.save();
+  try {
+    await (
+      await WORK[kind]()
+    )(run, repo, repo.packages.find((plan) => plan.name === name) as PackagePlan);
+  } finally {
+    if (repo.commit && MOVES_HEAD.includes(kind))
+      journal.stateOf(repo).head = await commitOf(pathOf(run, repo.dir), 'HEAD');
+  }
+  journal.data.steps[id] = 'done';
+  await journal.save();
+}
+
+/** Rolls back each repo of which nothing has left, and returns those that had to stay as they are. */
+async function rollBackUnsent(run: Run, onFailure: (error: unknown) => void): Promise<RepoPlan[]> {
+  const kept: RepoPlan[] = [];
+  for (const repo of run.journal.data.plan.repos.filter((other) => isBegun(run, other))) {
+    try {
+      if (await hasLeft(run, repo)) kept.push(repo);
+      else await rollBack(run, repo);
+    } catch (error) {
+      onFailure(error);
+      kept.push(repo);
+    }
+  }
+  return kept;
+}
+
+const warnOf = (run: Run) => (error: unknown) =>
+  run.log.warn(describeError(scrubbed(error)).replace(/^lank: /, ''));
+
+/** Does the steps that the journal lacks. After a failure the release is either undone, or ready to be resumed. */
+export async function carryOut(run: Run): Promise<void> {
+  const { journal, stopper } = run;
+  const { plan, steps, command } = journal.data;
+  const byId = new Map(plan.steps.map((step) => [step.id, step]));
+  const order = {
+    concurrency: run.concurrency ?? STEPS_AT_ONCE,
+    after: ({ after }: Step) => after.flatMap((id) => byId.get(id) ?? []),
+  };
+  // The registry, and not the journal, is the judge of what is published.
+  const open = plan.steps.filter(({ id, kind }) => steps[id] !== 'done' || kind === 'upload');
+  try {
+    await schedule(open, order, (step) => runStep(run, step));
+  } catch (failure) {
+    const { interruption } = stopper;
+    const error = interruption
+      ? new LankError('E_INTERRUPTED', `the release was stopped by ${interruption}`, {
+          status: signalStatus(interruption),
+        })
+      : failure;
+    if ((await rollBackUnsent(run, warnOf(run))).length === 0) {
+      journal.remove();
+      throw scrubbed(error, 'Nothing had left this machine, so everything is as it was.');
+    }
+    await journal.save();
+    throw scrubbed(
+      error,
+      `The release is not finished. \`${command}\` goes on from here, and \`lank publish --abandon\` gives it up.`,
+    );
+  }
+  journal.remove();
+}
+
+/** Goes on with a release that failed or was killed. A repo of which nothing had left starts over, with the same versions. */
+export async function resume(run: Run): Promise<void> {
+  const { plan } = run.journal.data;
+  const kept = await rollBackUnsent(run, (error) => {
+    throw error;
+  });
+  await checkRepos(
+    plan.repos
+      .filter((repo) => !kept.includes(repo))
+      .map((repo) => demandsOf(run.area.root, plan.kind, repo)),
+  );
+  await carryOut(run);
+}
+
+/** Forgets a release, and returns the steps that stay undone in the repos that could not be rolled back. */
+export async function abandon(run: Run): Promise<{ repo: RepoPlan; undone: Step[] }[]> {
+  const kept = await rollBackUnsent(run, warnOf(run));
+  run.journal.remove();
+  return kept.map((repo) => ({
+    repo,
+    undone: stepsOf(run, repo).filter(({ id }) => run.journal.data.steps[id] !== 'done'),
+  }));
+}

@@ -1,0 +1,112 @@
+import type { Project } from '../area/model.js';
+import type { ReleaseOptions, StepOptions } from './options.js';
+
+/** What gets one commit and one push: a repo, or all the listed folders that share a checkout. */
+export interface Unit {
+  readonly name: string;
+  readonly dir: string;
+  readonly inGit: boolean;
+  readonly projects: readonly Project[];
+  /** A repo with one package is `single`, and is tagged like a fixed one. */
+  readonly mode: 'single' | 'fixed' | 'independent';
+  /** The file that holds the version in fixed mode, and that version. */
+  readonly fixed?: { file: string; version: string };
+  readonly options: ReleaseOptions;
+}
+
+// A plan is plain data, which `--json` prints and the journal keeps. Its paths lead from the area's root.
+
+/** One value in a JSON or YAML file. */
+export interface Edit {
+  file: string;
+  path: string[];
+  from: string;
+  to: string;
+}
+
+export interface Destination {
+  /** With no credentials in it. */
+  registry: string;
+  tag: string;
+  /** Whether the user asked for this very tag, so that it holds whatever the registry has by then. */
+  chosen: boolean;
+}
+
+export interface ChangelogPlan {
+  dir: string;
+  version: string;
+  tag: string;
+  /** The tag of the release before. */
+  since?: string;
+}
+
+export interface PackagePlan {
+  name: string;
+  dir: string;
+  from: string;
+  version: string;
+  private: boolean;
+  edits: Edit[];
+  changelog?: ChangelogPlan;
+  upload?: Destination;
+}
+
+export interface LockfilePlan {
+  file: string;
+  /** When the package manager must run: never, before the release's commit, or once `waitsFor` can be fetched. */
+  refresh: 'no' | 'now' | 'later';
+  waitsFor: string[];
+}
+
+export interface RepoPlan {
+  name: string;
+  dir: string;
+  /** Dependencies first. */
+  packages: PackagePlan[];
+  /** To files of no released package: lerna.json, catalogs, and ranges that would stop matching. */
+  edits: Edit[];
+  changelog?: ChangelogPlan;
+  lockfiles: LockfilePlan[];
+  branch?: string;
+  /** An amended commit that keeps its message has none. */
+  commit?: { message?: string };
+  tags: string[];
+  /** Where to push. */
+  remote?: string;
+  options: StepOptions;
+}
+
+export type StepKind =
+  | 'bump'
+  | 'commit'
+  | 'tag'
+  | 'postversion'
+  | 'pack'
+  | 'push'
+  | 'upload'
+  | 'publish-scripts'
+  | 'dist-tag'
+  | 'root-scripts'
+  | 'relock';
+
+export interface Step {
+  id: string;
+  kind: StepKind;
+  /** The `dir` of its repo. */
+  repo: string;
+  package?: string;
+  /** The ids of the steps that must be done first. */
+  after: string[];
+}
+
+export type ReleaseKind = 'version' | 'publish' | 'canary' | 'from-git' | 'from-package';
+
+export interface ReleasePlan {
+  kind: ReleaseKind;
+  repos: RepoPlan[];
+  steps: Step[];
+  warnings: string[];
+}
+
+/** Whether a release of this kind writes new versions into the repos. */
+export const bumps = (kind: ReleaseKind) => kind === 'version' || kind === 'publish';

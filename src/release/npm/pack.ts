@@ -1,0 +1,85 @@
+import { join, resolve } from 'node:path';
+import PackageJson from '@npmcli/package-json';
+import { readManifest } from '../../area/manifest.js';
+import type { Project } from '../../area/model.js';
+import { readMonorepo } from '../../area/monorepo.js';
+import { errorMessage, LankError } from '../../platform/errors.js';
+import { commitOf } from '../../platform/git.js';
+import { recordOf } from '../../platform/json.js';
+import { ancestors, displayPath } from '../../platform/paths.js';
+import type { PackOptions } from '../options.js';
+import { runScripts, type ScriptContext } from '../scripts.js';
+import { packedManifest, type Siblings } from './packed-manifest.js';
+import { createTarball } from './tarball.js';
+
+export interface Packed {
+  tarball: Buffer;
+  /** What the registry is told about it. */
+  manifest: Record<string, unknown>;
+}
+
+export const scriptsBeforePack = ({ ignorePrepublish }: PackOptions) => [
+  ...(ignorePrepublish ? [] : ['prepublish']),
+  ...['prepare', 'prepublishOnly', 'prepack'],
+];
+
+/** The project as the bump and the scripts have left it. */
+function reread(project: Project): Project {
+  const manifest = readManifest(project.dir) ?? {};
+  const { repo } = project;
+  const monorepo = JSON.stringify(manifest).includes('"catalog:')
+    ? readMonorepo(repo.dir, readManifest(repo.dir))
+    : repo.monorepo;
+  return { ...project, manifest, version: manifest.version, repo: { ...repo, monorepo } };
+}
+
+/** Runs a package's scripts, and makes its tarball between `prepack` and `postpack`. */
+export async function packProject(
+  context: ScriptContext,
+  listed: Project,
+  siblings: Siblings,
+  options: PackOptions,
+  head?: string,
+): Promise<Packed> {
+  await runScripts(context, listed, scriptsBeforePack(options), options);
+  const project = reread(listed);
+  const { name } = listed;
+  const refuse = (detail: string, hint: string) =>
+    new LankError('E_PACK', `${name} cannot be packed`, { detail, hint });
+  const version = siblings.versions.get(name) ?? listed.version;
+  if (project.version !== version)
+    throw refuse(
+      `Its package.json says ${project.version ?? 'nothing'}, and the release ${version ?? 'nothing'}.`,
+      'Put the version back.',
+    );
+
+  const { directory } = recordOf(project.manifest.publishConfig);
+  const dir = resolve(project.dir, typeof directory === 'string' ? directory : (options.contents ?? '.'));
+  const base = readManifest(dir);
+  if (base?.name !== name || base.private) {
+    throw refuse(
+      `${displayPath(join(dir, 'package.json'))} ${base ? (base.private ? 'is private' : 'has another name') : 'does not exist'}.`,
+      'Build the package first, or correct --contents or "publishConfig.directory".',
+    );
+  }
+  const manifest = {
+    ...packedManifest(project, base, siblings),
+    gitHead: head ?? (await commitOf(project.dir, 'HEAD')),
+  };
+  const manifestText = `${JSON.stringify(manifest, null, 2)}\n`;
+  const { content: prepared } = await new PackageJson()
+    .create(dir)
+    .fromContent(JSON.parse(manifestText) as object)
+    .prepare()
+    .catch((error: unknown) => {
+      throw refuse(errorMessage(error), 'Correct its package.json.');
+    });
+  const tarball = await createTarball({
+    dir,
+    manifestText,
+    prepared,
+    licenceFolders: ancestors(project.dir, project.repo.dir),
+  });
+  await runScripts(context, listed, ['postpack'], options);
+  return { tarball, manifest: prepared };
+}

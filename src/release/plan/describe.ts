@@ -1,0 +1,56 @@
+import { posix } from 'node:path';
+import type { Edit, LockfilePlan, ReleasePlan, RepoPlan } from '../model.js';
+
+const isRange = ({ path }: Edit) => path.length > 1;
+const arrow = ({ from, to }: Pick<Edit, 'from' | 'to'>) => (from === to ? to : `${from} -> ${to}`);
+
+function lockfileLine({ file, waitsFor }: LockfilePlan): string {
+  return waitsFor.length === 0 ? file : `${file}, once ${waitsFor.join(', ')} is published`;
+}
+
+function rowsOf(repo: RepoPlan): [string, string][] {
+  const { packages, commit, tags, remote, branch = '', options } = repo;
+  const rows = (label: string, texts: string[]) => texts.map((text): [string, string] => [label, text]);
+  const subject = commit?.message?.split('\n')[0];
+  const commitLine = [options.amend && 'amend HEAD', subject !== undefined && JSON.stringify(subject)]
+    .filter(Boolean)
+    .join(': ');
+  return [
+    ...packages.flatMap(({ name, from, version, private: isPrivate, edits }) => [
+      ...rows('version', [`${name} ${arrow({ from, to: version })}${isPrivate ? ' (private)' : ''}`]),
+      ...rows(
+        'range',
+        edits.filter(isRange).map((edit) => `${name}: ${edit.path.join(' ')} ${arrow(edit)}`),
+      ),
+    ]),
+    ...rows(
+      'edit',
+      repo.edits.map((edit) => `${edit.file}: ${edit.path.join(' ')} ${arrow(edit)}`),
+    ),
+    ...rows(
+      'changelog',
+      [...packages, repo].flatMap(({ changelog }) =>
+        changelog ? posix.join(changelog.dir, 'CHANGELOG.md') : [],
+      ),
+    ),
+    ...rows('lockfile', repo.lockfiles.map(lockfileLine)),
+    ...rows('commit', commit ? [tags.length > 0 ? commitLine : 'the lockfile'] : []),
+    ...rows('tag', tags),
+    ...rows('push', remote === undefined ? [] : [`${branch} to ${remote}`]),
+    ...rows(
+      'upload',
+      packages.flatMap(({ name, version, upload }) =>
+        upload ? `${name}@${version} to ${upload.registry} as ${upload.tag}` : [],
+      ),
+    ),
+  ];
+}
+
+/** A plan for people to read, the repos in the order of their release. */
+export function describePlan({ repos }: ReleasePlan): string {
+  return repos
+    .map((repo) =>
+      [`${repo.name}\n`, ...rowsOf(repo).map(([label, text]) => `  ${label.padEnd(10)}${text}\n`)].join(''),
+    )
+    .join('\n');
+}

@@ -1,0 +1,50 @@
+import semver from 'semver';
+
+export interface RangeRule {
+  exact?: boolean | undefined;
+  /** Leave a range that admits the version as it is. */
+  onlyIfBroken?: boolean;
+  /** What may stand before the version after the `#` of a git spec. */
+  tagPrefixes?: readonly string[];
+}
+
+const admits = (range: string, version: string) => semver.satisfies(version, range, { loose: true });
+
+function rewriteRange(range: string, version: string, { exact, onlyIfBroken }: RangeRule): string {
+  // A dist-tag, or something else that only its author understands.
+  if (semver.validRange(range, { loose: true }) === null) return range;
+  if (onlyIfBroken && admits(range, version)) return range;
+  if (exact && !onlyIfBroken) return version;
+  const operator = /^(\^|~>?|>=)\s*(?=v?\d[^\s|]*$)|^=?(?=v?\d+\.\d+\.\d[^\s|]*$)/.exec(range.trim())?.[0];
+  if (operator !== undefined) return operator + version;
+  if (admits(range, version)) return range;
+  const [, minor, rest] = /^\d+(\.\d+)?((?:\.[xX*])*)$/.exec(range.trim()) ?? [];
+  if (rest === undefined) return `^${version}`;
+  if (semver.prerelease(version)) return (minor ? '~' : '^') + version;
+  return version.split('.', minor ? 2 : 1).join('.') + rest;
+}
+
+export const isGitSpec = (spec: string) =>
+  !/^(workspace|npm|file|link|portal|catalog):/.test(spec) && /[:/]/.test(spec) && !/^[./]/.test(spec);
+
+function rewriteGitSpec(spec: string, version: string, rule: RangeRule): string {
+  const [, address, ref = ''] = /^([^#]*#)(.*)$/s.exec(spec) ?? [];
+  if (address === undefined) return spec;
+  if (ref.startsWith('semver:'))
+    return `${address}semver:${rewriteRange(ref.slice('semver:'.length), version, rule)}`;
+  const prefix = [...(rule.tagPrefixes ?? []), 'v', ''].find(
+    (known) =>
+      ref.startsWith(known) && /^\d/.test(ref.slice(known.length)) && semver.valid(ref.slice(known.length)),
+  );
+  // Any other ref is a branch or a commit.
+  return prefix === undefined ? spec : address + prefix + version;
+}
+
+/** A spec that asks for a new version, in the form and with the operator that it had. */
+export function rewriteSpec(spec: string, version: string, rule: RangeRule = {}): string {
+  if (isGitSpec(spec)) return rewriteGitSpec(spec, version, rule);
+  const [, protocol = '', range = ''] = /^((?:workspace|npm):(?:@?[^@]+@)?)?(.*)$/s.exec(spec) ?? [];
+  // These follow the checkout by themselves, and become ranges only in the tarball.
+  if (protocol.startsWith('workspace:') && /^[*^~]?$/.test(range)) return spec;
+  return protocol + rewriteRange(range, version, rule);
+}

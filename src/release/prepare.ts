@@ -1,0 +1,218 @@
+import { join } from 'node:path';
+import semver from 'semver';
+import { readManifest } from '../area/manifest.js';
+import type { Edge, Project } from '../area/model.js';
+import { parseSpec } from '../area/specs.js';
+import { LankError } from '../platform/errors.js';
+import { askGit } from '../platform/git.js';
+import { mapLimited } from '../platform/schedule.js';
+import {
+  bumps,
+  type Destination,
+  type ReleaseKind,
+  type ReleasePlan,
+  type RepoPlan,
+  type Unit,
+} from './model.js';
+import { refuseUnpublishable, runtimeEdges } from './npm/packed-manifest.js';
+import { commits, pushes, remoteOf } from './options.js';
+import { planCanary, type Position } from './plan/canary.js';
+import { findCandidates, type Scope, selectedUnits, unitOf } from './plan/candidates.js';
+import { edgesWithRoots } from './plan/edits.js';
+import { refuseLinkedLockfiles, unrecordedEdges } from './plan/lockfiles.js';
+import { planRelease } from './plan/release.js';
+import { type Level, planVersions, type Question, versionOf, type Versions } from './plan/versions.js';
+import { branchOf, checkRepos, type Demands } from './read/checks.js';
+import { commitsSince, reachableTags, readHistory, taggedAtHead } from './read/history.js';
+import { readLockfiles } from './read/lockfiles.js';
+import { versionInTag } from './tags.js';
+
+export type AskVersion = (question: Question) => Promise<string>;
+type Bases = ReadonlyMap<Project, string>;
+
+async function readLevels(
+  scope: Scope,
+  candidates: ReadonlySet<Project>,
+  bases: Bases,
+): Promise<Map<Project, Level>> {
+  const levels = new Map<Project, Level>();
+  for (const { dir, projects, options } of scope.units) {
+    const members = projects.filter((project) => candidates.has(project));
+    if (!options.conventionalCommits || members.length === 0) continue;
+    const [{ loadPreset }, { recommendLevel }] = await Promise.all([
+      import('./read/presets.js'),
+      import('./read/commits.js'),
+    ]);
+    const preset = await loadPreset(dir, options.changelogPreset);
+    await mapLimited(members, 8, async (project) =>
+      levels.set(project, await recommendLevel(project.dir, bases.get(project), preset)),
+    );
+  }
+  return levels;
+}
+
+async function readPosition(project: Project, base: string | undefined): Promise<[Project, Position]> {
+  const sha = await askGit(project.dir, ['rev-parse', 'HEAD']);
+  if (sha !== undefined)
+    return [project, { sha: sha.slice(0, 7), distance: await commitsSince(project.dir, base) }];
+  throw new LankError('E_NO_COMMIT', `${project.name} has no git commit to name its canary after`, {
+    hint: 'Commit it, or leave it out with --ignore.',
+  });
+}
+
+async function readVersions(
+  scope: Scope,
+  kind: ReleaseKind,
+  ask: AskVersion,
+): Promise<{ versions: Versions; bases: Bases }> {
+  const isPublic = (project: Project) => scope.selected.has(project) && !project.private;
+  if (kind === 'from-git' || kind === 'from-package') {
+    const found =
+      kind === 'from-git'
+        ? (await mapLimited(selectedUnits(scope), 8, taggedAtHead)).flat()
+        : scope.area.projects;
+    return {
+      versions: new Map(found.filter(isPublic).map((project) => [project, versionOf(project) ?? ''])),
+      bases: new Map(),
+    };
+  }
+  const { bases, changed } = await readHistory(scope.area, selectedUnits(scope));
+  const candidates = findCandidates(scope, changed);
+  if (kind === 'canary') {
+    const positions = await mapLimited([...candidates].filter(isPublic), 8, (project) =>
+      readPosition(project, bases.get(project)),
+    );
+    return { versions: planCanary(scope, new Map(positions)), bases };
+  }
+  const choices = {
+    levels: await readLevels(scope, candidates, bases),
+    answers: new Map<Project | Unit, string>(),
+  };
+  for (;;) {
+    const outcome = planVersions(scope, candidates, choices);
+    if (!('subject' in outcome)) return { versions: outcome, bases };
+    // A dirty repo is better heard of before thirty questions than after them.
+    if (choices.answers.size === 0) {
+      const concerned = scope.units.filter(({ projects }) =>
+        projects.some((project) => candidates.has(project)),
+      );
+      await checkRepos(concerned.map((unit) => bumpDemands(unit, [])));
+    }
+    choices.answers.set(outcome.subject, await ask(outcome));
+  }
+}
+
+function bumpDemands({ dir, options }: Unit, tags: readonly string[]): Demands {
+  const remote = pushes(options) ? remoteOf(options) : undefined;
+  return {
+    dir,
+    clean: commits(options) && !options.amend,
+    commits: commits(options),
+    allowBranch: options.allowBranch,
+    tags,
+    remote,
+  };
+}
+
+/** What a repo of a plan must be like before its first step. */
+export function demandsOf(
+  root: string,
+  kind: ReleaseKind,
+  { dir, commit, options, tags, remote, branch }: RepoPlan,
+): Demands {
+  const clean = !bumps(kind) || (commit !== undefined && !options.amend);
+  const allowBranch = commit && branch !== undefined ? [branch] : undefined;
+  return { dir: join(root, dir), clean, commits: commit !== undefined, allowBranch, tags, remote };
+}
+
+/** Asks the registries which of the versions they lack, and warns of a dependency that nobody could install. */
+async function readDestinations(scope: Scope, kind: ReleaseKind, versions: Versions, warnings: string[]) {
+  const destinations = new Map<Project, Destination>();
+  if (kind === 'version') return destinations;
+  const { Registry } = await import('./npm/registry.js');
+  const open = (project: Project) => Registry.open(project, unitOf(scope, project).options);
+  await mapLimited(
+    [...versions].filter(([project]) => !project.private),
+    8,
+    async ([project, version]) => {
+      const registry = await open(project);
+      const published = await registry.lookUp();
+      if (!published.versions.has(version))
+        destinations.set(project, registry.destinationOf(version, published));
+      else if (kind === 'publish') {
+        throw new LankError('E_VERSION_TAKEN', `${registry.url} has ${project.name}@${version} already`, {
+          hint: 'Choose a higher version. If someone else released it, pull their commits and tags first.',
+        });
+      }
+    },
+  );
+  const needed = [...destinations.keys()]
+    .flatMap((project) => runtimeEdges(scope.area, project))
+    .filter(({ to }) => !versions.has(to) && !to.private);
+  await mapLimited([...new Set(needed.map(({ to }) => to))], 8, async (project) => {
+    const present = [...(await (await open(project)).lookUp()).versions.keys()];
+    for (const { from, key, spec } of needed.filter(({ to }) => to === project)) {
+      const wanted = parseSpec(from, key, spec);
+      if (
+        wanted.kind !== 'git' &&
+        semver.maxSatisfying(present, wanted.kind === 'version' ? wanted.range : '*') === null
+      )
+        warnings.push(
+          `${from.name} needs ${key}@${spec}, which is neither in the registry nor in this release.`,
+        );
+    }
+  });
+  return destinations;
+}
+
+function rootProjects({ area }: Scope): Project[] {
+  return area.repos.flatMap((repo) => {
+    const manifest = area.projects.some(({ dir }) => dir === repo.dir) ? undefined : readManifest(repo.dir);
+    return manifest
+      ? { name: manifest.name ?? repo.name, dir: repo.dir, repo, manifest, version: undefined, private: true }
+      : [];
+  });
+}
+
+async function readRepo(unit: Unit) {
+  const tags = unit.fixed && unit.options.conventionalCommits ? await reachableTags(unit) : [];
+  const lastTag = tags.find((tag) => versionInTag(unit, unit.name, tag));
+  return [unit, { lastTag, branch: await branchOf(unit.dir), lockfiles: await readLockfiles(unit) }] as const;
+}
+
+/** Reads git and the registries, plans a release, and checks every repo. It changes nothing. */
+export async function prepareRelease(scope: Scope, kind: ReleaseKind, ask: AskVersion): Promise<ReleasePlan> {
+  const { area } = scope;
+  const warnings: string[] = [];
+  const { versions: wanted, bases } = await readVersions(scope, kind, ask);
+  const destinations = await readDestinations(scope, kind, wanted, warnings);
+  const versions = bumps(kind)
+    ? wanted
+    : new Map([...wanted].filter(([project]) => destinations.has(project)));
+  for (const project of versions.keys()) if (!project.private) refuseUnpublishable(area, project);
+
+  const edges = edgesWithRoots(scope, rootProjects(scope));
+  const repos = new Map(await mapLimited(selectedUnits(scope), 8, readRepo));
+  const unrecorded: Edge[] = [];
+  for (const [unit, { branch, lockfiles }] of repos) {
+    if (unit.projects.some((project) => versions.has(project))) refuseLinkedLockfiles(unit, lockfiles, edges);
+    if (bumps(kind) || kind === 'canary') continue;
+    // Only what this command has uploaded, or has seen in the registry, can be locked.
+    const waiting = unrecordedEdges(unit, lockfiles, edges).filter(({ to }) => wanted.has(to) || to.private);
+    if (branch !== undefined || !unit.inGit) unrecorded.push(...waiting);
+    else if (waiting.length > 0)
+      warnings.push(
+        `${unit.name} is on no branch, so its lockfile stays behind. \`lank publish from-package\` on a branch finishes it.`,
+      );
+  }
+
+  const plan = planRelease(scope, { kind, edges, versions, destinations, bases, repos, unrecorded });
+  await checkRepos(
+    plan.repos.map((repo) => {
+      const demands = demandsOf(area.root, kind, repo);
+      const unit = scope.units.find(({ dir }) => dir === demands.dir);
+      return unit && bumps(kind) ? bumpDemands(unit, repo.tags) : demands;
+    }),
+  );
+  return { ...plan, warnings: [...plan.warnings, ...warnings] };
+}

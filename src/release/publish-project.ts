@@ -1,0 +1,67 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Project } from '../area/model.js';
+import { refuseUnpublishable } from './npm/packed-manifest.js';
+import { Registry } from './npm/registry.js';
+import { SignIn } from './npm/sign-in.js';
+import type { PackOptions, RegistryOptions } from './options.js';
+import { refuseLinkedLockfiles } from './plan/lockfiles.js';
+import { versionOf } from './plan/versions.js';
+import { readLockfiles } from './read/lockfiles.js';
+import { readUnits } from './read/units.js';
+import { runScripts, type ScriptContext } from './scripts.js';
+
+export interface PublishProjectOptions extends PackOptions, RegistryOptions {
+  otp?: string;
+  dryRun?: boolean;
+}
+
+/** Uploads the version that a package has, whoever wrote it, unless the registry has it. Returns what to tell the user. */
+export async function publishProject(
+  context: ScriptContext,
+  project: Project,
+  options: PublishProjectOptions,
+): Promise<string> {
+  const { area, stopper } = context;
+  if (project.private) return `${project.name} is private, and is not published.`;
+  const version = versionOf(project) ?? '';
+  const id = `${project.name}@${version}`;
+  const registry = await Registry.open(project, options);
+  const published = await registry.lookUp(stopper.stopped);
+  if (published.versions.has(version)) return `${registry.url} has ${id} already.`;
+
+  refuseUnpublishable(area, project);
+  for (const unit of readUnits(area, () => ({})).filter(({ projects }) => projects.includes(project)))
+    refuseLinkedLockfiles(unit, await readLockfiles(unit), area.edges);
+  const destination = registry.destinationOf(version, published);
+  if (options.dryRun) return `Would upload ${id} to ${registry.url} as ${destination.tag}.`;
+
+  const [{ packProject }, { upload }] = await Promise.all([
+    import('./npm/pack.js'),
+    import('./npm/upload.js'),
+  ]);
+  const { tarball, manifest } = await packProject(
+    context,
+    project,
+    { area, versions: new Map(), exact: options.exact },
+    options,
+  );
+  const folder = mkdtempSync(join(tmpdir(), 'lank-'));
+  try {
+    const file = join(folder, 'package.tgz');
+    writeFileSync(file, tarball);
+    const outcome = await upload(
+      { registry, signIn: new SignIn(options.otp), stopper },
+      manifest,
+      file,
+      destination,
+    );
+    if (outcome.result === 'already-there' && outcome.differs)
+      return `${registry.url} has ${id} already, with other content.`;
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+  await runScripts(context, project, ['publish', 'postpublish'], options);
+  return `Published ${id} to ${registry.url} as ${destination.tag}.`;
+}

@@ -1,0 +1,120 @@
+import { LankError } from '../../platform/errors.js';
+import { askGit, checkoutOf, commitOf, git, gitRecords, tryGit } from '../../platform/git.js';
+import { globMatcher } from '../../platform/globs.js';
+import { displayPath } from '../../platform/paths.js';
+import { mapLimited } from '../../platform/schedule.js';
+
+/** What a release needs of one repo. */
+export interface Demands {
+  dir: string;
+  clean: boolean;
+  /** Whether it will be committed to. */
+  commits: boolean;
+  allowBranch?: readonly string[] | undefined;
+  tags: readonly string[];
+  remote?: string | undefined;
+}
+
+export const branchOf = async (dir: string) =>
+  (await askGit(dir, ['symbolic-ref', '--quiet', 'HEAD']))?.replace('refs/heads/', '');
+
+/** Tracked files that differ from HEAD, as paths from the top of the checkout. */
+export async function uncommittedFiles(dir: string): Promise<string[]> {
+  const status = [
+    'status',
+    '--porcelain',
+    '-z',
+    '--no-renames',
+    '--untracked-files=no',
+    '--ignore-submodules',
+  ];
+  return (await gitRecords(dir, status)).map((record) => record.slice(3));
+}
+
+/** The remote's branches and tags with their commits. It fetches nothing, so a dry run can ask too. */
+export async function remoteRefs(dir: string, remote: string): Promise<Map<string, string>> {
+  const { status, stdout, stderr } = await tryGit(dir, ['ls-remote', '--heads', '--tags', '--', remote]);
+  if (status !== 0) {
+    throw new LankError('E_REMOTE', `the remote "${remote}" of ${displayPath(dir)} cannot be read`, {
+      detail: stderr.trim(),
+      hint: 'Check `git remote -v` and your access, name another with --git-remote, or pass --no-push.',
+    });
+  }
+  // The commit of an annotated tag comes after the tag itself, and so replaces it here.
+  const lines = stdout.split('\n').map((line) => line.split('\t'));
+  return new Map(lines.map(([id = '', ref = '']) => [ref.replace('^{}', ''), id]));
+}
+
+export async function isAncestor(dir: string, commit: string, of: string): Promise<boolean> {
+  return (await tryGit(dir, ['merge-base', '--is-ancestor', commit, of])).status === 0;
+}
+
+async function checkRepo({ dir, clean, commits, allowBranch, tags, remote }: Demands): Promise<void> {
+  const refuse = (code: `E_${string}`, problem: string, hint: string, detail?: string) =>
+    new LankError(code, `${displayPath(dir) === '.' ? 'this repo' : displayPath(dir)} ${problem}`, {
+      hint,
+      detail,
+    });
+  if (checkoutOf(dir) === undefined || (await commitOf(dir, 'HEAD')) === undefined) {
+    if (!commits) return;
+    throw refuse('E_NO_COMMIT', 'has no git commit', 'Commit it, or pass --no-git-tag-version.');
+  }
+  const dirty = clean ? await uncommittedFiles(dir) : [];
+  if (dirty.length > 0)
+    throw refuse(
+      'E_DIRTY',
+      'has uncommitted changes',
+      'Commit or stash them.',
+      dirty.slice(0, 10).join('\n'),
+    );
+  if (!commits && !allowBranch) return;
+
+  const branch = await branchOf(dir);
+  if (branch === undefined)
+    throw refuse(
+      'E_DETACHED',
+      'is on no branch',
+      'Check out a branch. `lank publish from-package` needs none.',
+    );
+  if (allowBranch && !globMatcher(allowBranch)(branch)) {
+    const hint = `Check out one that matches ${allowBranch.join(', ')}, or pass --allow-branch.`;
+    throw refuse('E_BRANCH', `may not be released from the branch "${branch}"`, hint);
+  }
+  const refs = remote === undefined ? new Map<string, string>() : await remoteRefs(dir, remote);
+  if (remote !== undefined) {
+    const tip = refs.get(`refs/heads/${branch}`);
+    if (tip === undefined) {
+      const hint = `Run \`git push -u ${remote} ${branch}\` there first, or pass --no-push.`;
+      throw refuse('E_NO_UPSTREAM', `has no branch "${branch}" on ${remote}`, hint);
+    }
+    if (!(await isAncestor(dir, tip, 'HEAD')))
+      throw refuse('E_BEHIND', `is behind ${remote}/${branch}`, 'Run `git pull` there.');
+  }
+  const local = new Set((await git(dir, ['tag', '--list'])).split('\n'));
+  const taken = tags.filter((tag) => local.has(tag) || refs.has(`refs/tags/${tag}`));
+  if (taken.length > 0) {
+    const hint = 'Choose another version, or delete a tag that was made by mistake, on the remote too.';
+    throw refuse('E_TAG_TAKEN', `has the tag ${taken.join(', ')} already`, hint);
+  }
+}
+
+/** Checks every repo, and names all that are not ready at once. */
+export async function checkRepos(demands: readonly Demands[]): Promise<void> {
+  const outcomes = await mapLimited(demands, 8, (demand) =>
+    checkRepo(demand).then(
+      () => [],
+      (error: unknown) => {
+        if (error instanceof LankError) return [error];
+        throw error;
+      },
+    ),
+  );
+  const [first, ...others] = outcomes.flat();
+  if (!first) return;
+  if (others.length === 0) throw first;
+  throw new LankError('E_NOT_READY', `${others.length + 1} repos are not ready for a release`, {
+    detail: [first, ...others]
+      .map(({ message, code, hint = '' }) => `${message} (${code}). ${hint}`)
+      .join('\n'),
+  });
+}

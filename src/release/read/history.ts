@@ -1,0 +1,114 @@
+import { basename, join, resolve } from 'node:path';
+import { ownerFinder } from '../../area/changes.js';
+import type { Area, Project } from '../../area/model.js';
+import { LankError } from '../../platform/errors.js';
+import { askGit, git, gitRecords } from '../../platform/git.js';
+import { globMatcher } from '../../platform/globs.js';
+import { LOCKFILES } from '../../platform/package-manager.js';
+import { displayPath, isWithin, relativePath } from '../../platform/paths.js';
+import { mapLimited } from '../../platform/schedule.js';
+import type { Unit } from '../model.js';
+import { versionInTag } from '../tags.js';
+
+/** How the commit begins that completes a lockfile after a release. */
+export const RELOCK_SUBJECT = 'chore: update the lockfile for';
+
+export interface History {
+  /** The tag of each project's last release. A project that never had one is absent. */
+  bases: ReadonlyMap<Project, string>;
+  changed: ReadonlySet<Project>;
+}
+
+/** The tags that HEAD reaches, annotated or not, the nearest first. */
+export async function reachableTags({ dir, inGit, options }: Unit): Promise<string[]> {
+  if (!inGit) return [];
+  const log = await askGit(dir, [
+    'log',
+    options.includeMergedTags ? '--topo-order' : '--first-parent',
+    '--simplify-by-decoration',
+    '--no-show-signature',
+    '--decorate=short',
+    '--decorate-refs=refs/tags/',
+    '--format=%D',
+  ]);
+  return (log ?? '').split(/\n|, /).flatMap((ref) => /^tag: (.+)$/.exec(ref)?.[1] ?? []);
+}
+
+export async function refuseShallow({ dir, inGit }: Unit): Promise<void> {
+  if (!inGit || (await askGit(dir, ['rev-parse', '--is-shallow-repository'])) !== 'true') return;
+  throw new LankError('E_SHALLOW', `${displayPath(dir)} is a shallow clone that lacks its release tags`, {
+    hint: 'Run `git fetch --unshallow --tags` there. In GitHub Actions, check out with `fetch-depth: 0`.',
+  });
+}
+
+function lastRelease(unit: Unit, project: Project, tags: readonly string[]): string | undefined {
+  const own = tags.filter((tag) => versionInTag(unit, project.name, tag) !== undefined);
+  // A release that left this package out must not hide its changes, so the tag of its own version comes first.
+  return own.find((tag) => versionInTag(unit, project.name, tag) === project.version) ?? own[0];
+}
+
+function ignoreMatcher({ dir, options: { ignoreChanges = [] } }: Unit): (file: string) => boolean {
+  const byName = globMatcher(ignoreChanges.filter((glob) => !glob.includes('/')));
+  const byPath = globMatcher(ignoreChanges);
+  return (file) => byName(basename(file)) || byPath(relativePath(dir, file));
+}
+
+/** Whether a lockfile differs only by the commit that completed the last release. */
+async function isRelockOnly(dir: string, base: string, file: string): Promise<boolean> {
+  if (!Object.hasOwn(LOCKFILES, basename(file))) return false;
+  const subjects = await askGit(dir, ['log', '--format=%s', `${base}..HEAD`, '--', file]);
+  return subjects?.split('\n').every((subject) => subject.startsWith(RELOCK_SUBJECT)) ?? false;
+}
+
+/** The absolute paths that differ from a ref, committed or not, less those that count as no change. */
+export async function filesChangedSince(area: Area, unit: Unit, base: string): Promise<string[]> {
+  const diff = ['diff', '-z', '--name-only', '--relative', '--no-renames', base, '--'];
+  const isIgnored = ignoreMatcher(unit);
+  const changed: string[] = [];
+  for (const file of (await gitRecords(unit.dir, diff)).map((path) => resolve(unit.dir, path))) {
+    if (isIgnored(file) || isWithin(join(area.root, '.lank'), file)) continue;
+    if (!(await isRelockOnly(unit.dir, base, file))) changed.push(file);
+  }
+  return changed;
+}
+
+/** Finds each project's last release, and whether its files have changed since. */
+export async function readHistory(area: Area, units: readonly Unit[]): Promise<History> {
+  const ownerOf = ownerFinder(area);
+  const bases = new Map<Project, string>();
+  const changed = new Set<Project>();
+  await mapLimited(units, 8, async (unit) => {
+    const tags = await reachableTags(unit);
+    const anyRelease = tags.find((tag) => unit.projects.some(({ name }) => versionInTag(unit, name, tag)));
+    for (const project of unit.projects) {
+      // One with no version is never tagged.
+      const tag = project.version === undefined ? anyRelease : lastRelease(unit, project, tags);
+      if (tag === undefined) changed.add(project);
+      else bases.set(project, tag);
+    }
+    if (unit.projects.some((project) => !bases.has(project))) await refuseShallow(unit);
+    for (const tag of new Set(unit.projects.flatMap((project) => bases.get(project) ?? []))) {
+      for (const owner of (await filesChangedSince(area, unit, `refs/tags/${tag}`)).map(ownerOf))
+        if (owner && unit.projects.includes(owner) && bases.get(owner) === tag) changed.add(owner);
+    }
+  });
+  return { bases, changed };
+}
+
+export async function commitsSince(dir: string, tag: string | undefined): Promise<number> {
+  return Number(
+    await git(dir, ['rev-list', '--count', tag === undefined ? 'HEAD' : `refs/tags/${tag}..HEAD`]),
+  );
+}
+
+/** The projects whose present version has a tag on HEAD. */
+export async function taggedAtHead(unit: Unit): Promise<Project[]> {
+  const tags = unit.inGit
+    ? ((await askGit(unit.dir, ['tag', '--points-at', 'HEAD']))?.split('\n') ?? [])
+    : [];
+  if (tags.length === 0 && (await reachableTags(unit)).length === 0) await refuseShallow(unit);
+  return unit.projects.filter(
+    ({ name, version }) =>
+      version !== undefined && tags.some((tag) => versionInTag(unit, name, tag) === version),
+  );
+}

@@ -1,0 +1,89 @@
+import { join } from 'node:path';
+import { readManifest } from '../area/manifest.js';
+import type { Area, Project } from '../area/model.js';
+import { LankError } from '../platform/errors.js';
+import { recordOf } from '../platform/json.js';
+import { prefixLines } from '../platform/prefix.js';
+import type { Stopper } from '../platform/stopper.js';
+import type { Job } from '../run/job.js';
+import { scrub } from './secrets.js';
+
+/** Set for the children of a release, so that a script which starts another one is skipped. */
+export const RELEASING = 'LANK_RELEASING';
+
+export interface ScriptContext {
+  area: Area;
+  stopper: Stopper;
+  /** Takes whole lines of a child's output, with no secret in them. */
+  show: (lines: string) => Promise<void> | void;
+}
+
+/** Runs a job, and shows its output behind a prefix. */
+export async function runShown(
+  { area, stopper, show }: ScriptContext,
+  job: Job,
+  prefix: string,
+): Promise<number> {
+  const [{ runJob }, { configFolderOf, npmConfigIn }] = await Promise.all([
+    import('../run/run-job.js'),
+    import('./npm/config.js'),
+  ]);
+  // The child may print its .npmrc, whose tokens we must know by then.
+  await npmConfigIn(configFolderOf(job.project));
+  const { write, flush } = prefixLines(prefix, (_, lines) => show(scrub(lines.toString())));
+  const status = await runJob(area, { ...job, env: { ...job.env, [RELEASING]: '1' } }, write, stopper);
+  await flush();
+  // A child may answer a signal with status 0, with its work half done.
+  stopper.stopped.throwIfAborted();
+  return status;
+}
+
+/** Whether `npm run` is running this script's family around us: `"version": "lank version"` has had its `preversion`. */
+function isRunByNpm({ dir }: Project, script: string): boolean {
+  const {
+    npm_lifecycle_event: event = '',
+    npm_package_json: manifest = join(process.cwd(), 'package.json'),
+  } = process.env;
+  return manifest === join(dir, 'package.json') && [event, `pre${event}`, `post${event}`].includes(script);
+}
+
+/**
+ * Runs those of the lifecycle scripts that a folder has, in turn. They go straight to the shell, because
+ * `npm run version` would run `preversion` and `postversion` with it.
+ */
+export async function runScripts(
+  context: ScriptContext,
+  project: Project | undefined,
+  scripts: readonly string[],
+  { ignoreScripts }: { ignoreScripts?: boolean },
+): Promise<void> {
+  if (!project || ignoreScripts) return;
+  for (const script of scripts) {
+    const { name = project.name, version, config, scripts: lines } = readManifest(project.dir) ?? {};
+    const line = lines?.[script];
+    if (!line || isRunByNpm(project, script)) continue;
+    const settings = Object.entries(recordOf(config)).map(
+      ([key, value]) => [`npm_package_config_${key}`, String(value)] as const,
+    );
+    const env = {
+      ...Object.fromEntries(settings),
+      ...{
+        npm_lifecycle_event: script,
+        npm_lifecycle_script: line,
+        npm_package_json: join(project.dir, 'package.json'),
+      },
+      ...{
+        npm_package_name: name,
+        npm_package_version: version,
+        INIT_CWD: process.env.INIT_CWD ?? process.cwd(),
+      },
+    };
+    await context.show(scrub(`${name} ${script}: ${line}\n`));
+    const status = await runShown(context, { project, script, run: line, env }, `${name}: `);
+    if (status === 0) continue;
+    throw new LankError('E_SCRIPT', `the script "${script}" of ${name} ended with exit status ${status}`, {
+      hint: 'Its output is above. Correct it, or pass --ignore-scripts.',
+      status,
+    });
+  }
+}

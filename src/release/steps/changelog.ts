@@ -1,0 +1,72 @@
+import { readFileSync } from 'node:fs';
+import { posix } from 'node:path';
+import { writeChangelogString } from 'conventional-changelog-writer';
+import hostedGitInfo from 'hosted-git-info';
+import semver from 'semver';
+import { readManifest } from '../../area/manifest.js';
+import { unlessAbsent } from '../../platform/files.js';
+import { askGit } from '../../platform/git.js';
+import { recordOf } from '../../platform/json.js';
+import { decodeText } from '../../platform/text.js';
+import type { ChangelogPlan, RepoPlan } from '../model.js';
+import { readCommits } from '../read/commits.js';
+import { loadPreset } from '../read/presets.js';
+import { pathOf, type Run } from './context.js';
+import { writeFile } from './files.js';
+
+/** Where commits and issues are linked to. Only the host and path are taken, never the credentials of a remote. */
+async function linkContext(dir: string, remote = 'origin'): Promise<object> {
+  const { repository } = readManifest(dir) ?? {};
+  const named = recordOf(repository).url ?? repository;
+  const url = typeof named === 'string' ? named : await askGit(dir, ['remote', 'get-url', '--', remote]);
+  const hosted = url === undefined ? undefined : hostedGitInfo.fromUrl(url);
+  const [, domain, owner, name] = hosted
+    ? [url, hosted.domain, hosted.user, hosted.project]
+    : (/^(?:(?:git\+)?(?:https?|ssh):\/\/(?:[^/]*@)?|\w+@)([^/:]+)(?::\d+)?[/:](.+)\/([^/]+?)(?:\.git)?\/?$/.exec(
+        url ?? '',
+      ) ?? []);
+  if (domain === undefined) return { linkCompare: false, linkReferences: false };
+  return {
+    host: `https://${domain}`,
+    owner,
+    repository: name,
+    commit: hosted?.type === 'bitbucket' ? 'commits' : 'commit',
+  };
+}
+
+/** Puts an entry above the newest one, and leaves the title and whatever follows it in place. */
+export function withEntry(text: string, entry: string): string {
+  const eol = text.includes('\r\n') ? '\r\n' : '\n';
+  const block = `${entry}\n`.replace(/\r?\n/g, eol);
+  const at = text.search(/^(<a name=.*\r?\n)?#{1,3} +(<small>)?\[?(\S+@|v)?\d+\.\d+/m);
+  if (at >= 0) return text.slice(0, at) + block + eol + text.slice(at);
+  return (text.trimEnd() || '# Changelog') + eol + eol + block;
+}
+
+export async function writeChangelog(
+  run: Run,
+  repo: RepoPlan,
+  { dir: folder, version, tag, since }: ChangelogPlan,
+): Promise<void> {
+  const dir = pathOf(run, folder);
+  const preset = await loadPreset(pathOf(run, repo.dir), repo.options.changelogPreset);
+  const context = {
+    ...{
+      version,
+      isPatch: semver.patch(version) !== 0,
+      currentTag: tag,
+      previousTag: since,
+      linkCompare: since !== undefined,
+    },
+    ...(await linkContext(dir, repo.remote)),
+  };
+  const written = await writeChangelogString(await readCommits(dir, since, preset), context, preset.writer);
+  const notes = written.trim().replace(/\n{3,}/g, '\n\n');
+  const entry = notes.includes('\n')
+    ? notes
+    : `${notes}\n\nOnly the version or the dependencies have changed.`;
+  run.journal.stateOf(repo).notes[tag] = entry;
+  const name = posix.join(folder, 'CHANGELOG.md');
+  const file = decodeText(name, unlessAbsent(() => readFileSync(pathOf(run, name))) ?? Buffer.alloc(0));
+  await writeFile(run, repo, name, file.encode(withEntry(file.text, entry)));
+}

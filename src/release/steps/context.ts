@@ -1,0 +1,52 @@
+import { resolve } from 'node:path';
+import { readManifest } from '../../area/manifest.js';
+import type { Project } from '../../area/model.js';
+import { LankError } from '../../platform/errors.js';
+import type { Log } from '../../platform/log.js';
+import { isWithin } from '../../platform/paths.js';
+import type { Journal } from '../journal.js';
+import type { PackagePlan, RepoPlan } from '../model.js';
+import type { SignIn } from '../npm/sign-in.js';
+import type { OptionsOf } from '../options.js';
+import type { ScriptContext } from '../scripts.js';
+
+/** What one run of a release works with. A run that resumes has its own. */
+export interface Run extends ScriptContext {
+  journal: Journal;
+  log: Log;
+  optionsOf: OptionsOf;
+  signIn: SignIn;
+  /** As the user gave it. */
+  concurrency: number | undefined;
+}
+
+/** Does one step. It may have been begun before, by a run that was killed. */
+export type RepoStep = (run: Run, repo: RepoPlan) => Promise<void>;
+export type PackageStep = (run: Run, repo: RepoPlan, plan: PackagePlan) => Promise<void>;
+
+export const pathOf = ({ area }: Pick<Run, 'area'>, path: string) => resolve(area.root, path);
+
+export function projectOf({ area }: Pick<Run, 'area'>, { name }: PackagePlan): Project {
+  const project = area.projects.find((other) => other.name === name);
+  if (project) return project;
+  throw new LankError('E_NOT_IN_AREA', `${name} is part of the release, but no longer of the area`, {
+    hint: 'Put it back.',
+  });
+}
+
+/** Any folder of a repo in the form of a project, so that a command can run there. */
+export function folderAsProject(run: Run, { name }: RepoPlan, dir: string): Project {
+  const repos = run.area.repos
+    .filter((repo) => isWithin(repo.dir, dir))
+    .sort((a, b) => b.dir.length - a.dir.length);
+  const repo = repos[0] ?? { name, dir, tags: [], monorepo: undefined };
+  return { name, dir, repo, manifest: readManifest(dir) ?? {}, version: undefined, private: true };
+}
+
+/** The root of a monorepo, whose scripts frame those of its packages. A root that is a package runs them as one. */
+export function rootOf(run: Run, repo: RepoPlan): Project | undefined {
+  const dir = pathOf(run, repo.dir);
+  return run.area.projects.some((project) => project.dir === dir)
+    ? undefined
+    : folderAsProject(run, repo, dir);
+}

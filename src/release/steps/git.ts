@@ -1,0 +1,124 @@
+import { LankError } from '../../platform/errors.js';
+import { commitOf, git, gitRecords, tryGit } from '../../platform/git.js';
+import { displayPath } from '../../platform/paths.js';
+import type { RepoPlan } from '../model.js';
+import { branchOf, remoteRefs } from '../read/checks.js';
+import { RELOCK_SUBJECT } from '../read/history.js';
+import { pathOf, type RepoStep, type Run } from './context.js';
+import { refreshLockfile } from './lockfiles.js';
+import { filesOf } from './version.js';
+
+async function gitCommit(dir: string, { options }: RepoPlan, args: readonly string[]): Promise<void> {
+  const flags = [
+    ...(options.commitHooks === false ? ['--no-verify'] : []),
+    ...(options.signGitCommit ? ['--gpg-sign'] : []),
+    ...(options.signoffGitCommit ? ['--signoff'] : []),
+  ];
+  const { status, stdout, stderr } = await tryGit(dir, [
+    '--literal-pathspecs',
+    'commit',
+    '--quiet',
+    ...flags,
+    ...args,
+  ]);
+  if (status === 0) return;
+  throw new LankError('E_COMMIT', `git refused the commit in ${displayPath(dir)}`, {
+    detail: (stdout + stderr).trim(),
+    hint: 'Correct what it names. If a hook refused it, -m sets the message and --no-commit-hooks skips the hook.',
+  });
+}
+
+const differs = async (dir: string, args: readonly string[]) =>
+  (await tryGit(dir, ['--literal-pathspecs', 'diff', '--quiet', ...args])).status !== 0;
+
+/** Commits the release's files, and what the scripts have staged. */
+export const commit: RepoStep = async (run, repo) => {
+  const dir = pathOf(run, repo.dir);
+  const files = filesOf(repo).map((file) => pathOf(run, file));
+  // Through ls-files, because `git add` fails on a file that git ignores.
+  const listing = [
+    '--literal-pathspecs',
+    'ls-files',
+    '-z',
+    '--cached',
+    '--others',
+    '--exclude-standard',
+    '--',
+    ...files,
+  ];
+  const wanted = files.length > 0 ? await gitRecords(dir, listing) : [];
+  if (wanted.length > 0) await git(dir, ['--literal-pathspecs', 'add', '--force', '--', ...wanted]);
+  const message = repo.commit?.message === undefined ? ['--no-edit'] : [`--message=${repo.commit.message}`];
+  // A first release under the present version changes nothing, and is only tagged.
+  if (repo.options.amend) await gitCommit(dir, repo, ['--amend', ...message]);
+  else if (await differs(dir, ['--cached'])) await gitCommit(dir, repo, message);
+};
+
+export const tag: RepoStep = async (run, repo) => {
+  const kind = repo.options.signGitTag ? '--sign' : '--annotate';
+  for (const name of repo.tags)
+    await git(pathOf(run, repo.dir), ['tag', kind, `--message=${name}`, '--', name]);
+};
+
+async function pushAtomically(
+  run: Run,
+  repo: RepoPlan,
+  remote: string,
+  tags: readonly string[],
+): Promise<void> {
+  const dir = pathOf(run, repo.dir);
+  const refs = [`refs/heads/${repo.branch ?? ''}`, ...tags.map((name) => `refs/tags/${name}`)];
+  const flags = ['--atomic', '--no-verify', '--no-follow-tags'];
+  const { status, stderr } = await tryGit(dir, [
+    'push',
+    ...flags,
+    '--',
+    remote,
+    ...refs.map((ref) => `${ref}:${ref}`),
+  ]);
+  if (status === 0) return;
+  throw new LankError('E_PUSH', `${remote} did not take the push from ${displayPath(dir)}`, {
+    detail: stderr.replace(/^hint:.*\n/gm, '').trim(),
+    hint: 'If the branch has moved, run `git pull --rebase` there. Otherwise check your right to push to it.',
+  });
+}
+
+export const push: RepoStep = async (run, repo) => {
+  if (repo.remote === undefined) return;
+  await pushAtomically(run, repo, repo.remote, repo.tags);
+  run.log.info(
+    `${repo.name}: pushed ${repo.tags.length > 3 ? `${repo.tags.length} tags` : repo.tags.join(', ')} to ${repo.remote}`,
+  );
+};
+
+/** Completes the lockfiles that had to wait for an upload, in a commit of their own. */
+export const relock: RepoStep = async (run, repo) => {
+  const dir = pathOf(run, repo.dir);
+  if (repo.commit && (await branchOf(dir)) !== repo.branch) {
+    throw new LankError('E_BRANCH', `${displayPath(dir)} has left the branch of the release`, {
+      hint: `Check out ${repo.branch ?? ''} there.`,
+    });
+  }
+  const waiting = repo.lockfiles.filter(({ refresh }) => refresh === 'later');
+  for (const lockfile of waiting) await refreshLockfile(run, repo, lockfile);
+  const files = waiting.map(({ file }) => pathOf(run, file));
+  const names = [...new Set(waiting.flatMap(({ waitsFor }) => waitsFor))];
+  if (repo.commit && (await differs(dir, ['HEAD', '--', ...files]))) {
+    const subject = `${RELOCK_SUBJECT} ${names.length > 2 ? `${names.length} released packages` : names.join(', ')}`;
+    await gitCommit(dir, repo, [`--message=${subject}`, '--', ...files]);
+  }
+  run.log.info(`${repo.name}: updated ${files.map(displayPath).join(', ')}`);
+  if (repo.remote === undefined) return;
+
+  const tip = (await remoteRefs(dir, repo.remote)).get(`refs/heads/${repo.branch ?? ''}`) ?? '';
+  const known = await commitOf(dir, tip);
+  const ahead =
+    known === undefined ? [] : await gitRecords(dir, ['log', '-z', '--format=%s', `${known}..HEAD`]);
+  // Commits that the user has held back are not ours to push.
+  if (ahead.every((subject) => subject.startsWith(RELOCK_SUBJECT)))
+    await pushAtomically(run, repo, repo.remote, []);
+  else
+    run.log.warn(
+      `${repo.name} has commits that are not pushed, so that of its lockfile is not pushed either.`,
+    );
+};

@@ -1,0 +1,91 @@
+import { availableParallelism } from 'node:os';
+import { graphOf, nearest } from '../../area/graph.js';
+import { LankError } from '../../platform/errors.js';
+import { writeAtomically } from '../../platform/files.js';
+import { commitOf } from '../../platform/git.js';
+import { parseJsonObject } from '../../platform/json.js';
+import { schedule } from '../../platform/schedule.js';
+import { readText } from '../../platform/text.js';
+import type { Destination, PackagePlan } from '../model.js';
+import { packProject, scriptsBeforePack } from '../npm/pack.js';
+import { Registry } from '../npm/registry.js';
+import { type Access, moveFromTempTag, TEMP_TAG, upload as uploadTarball } from '../npm/upload.js';
+import { runScripts } from '../scripts.js';
+import { type PackageStep, pathOf, projectOf, type RepoStep, rootOf, type Run } from './context.js';
+import { applyEdits } from './files.js';
+import { undoFiles } from './roll-back.js';
+
+/** Packs all of a repo's packages into the journal, so that a later run uploads the same bytes. */
+export const pack: RepoStep = async (run, repo) => {
+  const { area, journal } = run;
+  const { kind, repos } = journal.data.plan;
+  const versions = new Map(
+    repos.flatMap(({ packages }) => packages).map(({ name, version }) => [name, version]),
+  );
+  const siblings = { area, versions, pinned: kind === 'canary', exact: repo.options.exact };
+  const projects = repo.packages.filter(({ upload }) => upload).map((plan) => projectOf(run, plan));
+  const head = await commitOf(pathOf(run, repo.dir), 'HEAD');
+  const root = rootOf(run, repo);
+
+  // A build may read its version from package.json, so a canary's is there while it is packed.
+  if (kind === 'canary')
+    await applyEdits(
+      run,
+      repo,
+      repo.packages.flatMap(({ edits }) => edits),
+    );
+  await runScripts(run, root, scriptsBeforePack(repo.options), repo.options);
+  const order = {
+    concurrency: run.concurrency ?? availableParallelism(),
+    after: (project: (typeof projects)[number]) =>
+      nearest(project, graphOf(area).predecessorsOf, (other) => projects.includes(other)),
+  };
+  await schedule(projects, order, async (project) => {
+    run.stopper.stopped.throwIfAborted();
+    const { tarball, manifest } = await packProject(run, project, siblings, repo.options, head);
+    await Promise.all([
+      writeAtomically(journal.packedFile(project.name, 'tgz'), tarball),
+      writeAtomically(journal.packedFile(project.name, 'json'), JSON.stringify(manifest)),
+    ]);
+  });
+  await runScripts(run, root, ['postpack'], repo.options);
+  if (kind === 'canary') await undoFiles(run, repo);
+};
+
+async function accessFor(run: Run, plan: PackagePlan): Promise<[Access, Destination]> {
+  const project = projectOf(run, plan);
+  const registry = await Registry.open(project, run.optionsOf(project.repo));
+  // A flag that is forgotten on the second run must not send the rest of a private release to the public.
+  if (registry.url === plan.upload?.registry)
+    return [{ registry, signIn: run.signIn, stopper: run.stopper }, plan.upload];
+  throw new LankError('E_REGISTRY_CHANGED', `${plan.name} would now go to ${registry.url}`, {
+    detail: `The release began for ${plan.upload?.registry ?? 'no registry'}.`,
+    hint: 'Give the same --registry or .npmrc as before.',
+  });
+}
+
+export const upload: PackageStep = async (run, repo, plan) => {
+  const { name, version } = plan;
+  const [access, destination] = await accessFor(run, plan);
+  const manifest = parseJsonObject(readText(run.journal.packedFile(name, 'json')));
+  const first = repo.options.tempTag ? { ...destination, tag: TEMP_TAG, chosen: true } : destination;
+  const outcome = await uploadTarball(access, manifest, run.journal.packedFile(name, 'tgz'), first);
+  if (outcome.result === 'published')
+    run.log.info(`${repo.name}: published ${name}@${version} as ${outcome.tag}`);
+  else if (outcome.differs)
+    run.log.warn(`the registry has ${name}@${version} already, with other content than was packed here.`);
+  else run.log.info(`${repo.name}: the registry has ${name}@${version}`);
+};
+
+export const distTag: PackageStep = async (run, repo, plan) => {
+  const [access, destination] = await accessFor(run, plan);
+  run.log.info(
+    `${repo.name}: tagged ${plan.name}@${plan.version} as ${await moveFromTempTag(access, plan.version, destination)}`,
+  );
+};
+
+export const publishScripts: PackageStep = (run, repo, plan) =>
+  runScripts(run, projectOf(run, plan), ['publish', 'postpublish'], repo.options);
+
+export const rootScripts: RepoStep = (run, repo) =>
+  runScripts(run, rootOf(run, repo), ['publish', 'postpublish'], repo.options);

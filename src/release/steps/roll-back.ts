@@ -1,0 +1,113 @@
+import { LankError } from '../../platform/errors.js';
+import { askGit, checkoutOf, commitOf, git } from '../../platform/git.js';
+import { displayPath } from '../../platform/paths.js';
+import type { RepoPlan } from '../model.js';
+import { stepId } from '../plan/steps.js';
+import { branchOf, remoteRefs, uncommittedFiles } from '../read/checks.js';
+import { pathOf, type Run } from './context.js';
+import { changedByOthers, restoreFiles } from './files.js';
+
+export const stepsOf = ({ journal }: Pick<Run, 'journal'>, { dir }: RepoPlan) =>
+  journal.data.plan.steps.filter(({ repo }) => repo === dir);
+
+export const isBegun = (run: Pick<Run, 'journal'>, repo: RepoPlan) =>
+  stepsOf(run, repo).some(({ id }) => run.journal.data.steps[id]);
+
+/** Whether any of a repo's release is, or may be, in other people's hands. */
+export async function hasLeft(run: Run, repo: RepoPlan): Promise<boolean> {
+  const { steps } = run.journal.data;
+  const isOut = stepsOf(run, repo).some(({ id, kind }) =>
+    kind === 'push' ? steps[id] === 'done' : ['upload', 'relock'].includes(kind) && steps[id],
+  );
+  if (isOut || repo.remote === undefined || !steps[stepId('postversion', repo.dir)]) return isOut;
+  // A `postversion` script may push, and a push may land although its answer is lost.
+  const dir = pathOf(run, repo.dir);
+  const refs = await remoteRefs(dir, repo.remote).catch(() => undefined);
+  if (!refs) return true;
+  const { base, head } = run.journal.stateOf(repo);
+  const commit = await commitOf(dir, `refs/tags/${repo.tags[0] ?? ''}`);
+  const hasTag = commit !== undefined && repo.tags.some((tag) => refs.get(`refs/tags/${tag}`) === commit);
+  return (
+    hasTag || (head !== base && [head, commit].includes(refs.get(`refs/heads/${repo.branch ?? ''}`) ?? ''))
+  );
+}
+
+/** Puts the present state of the working tree into git's stash, and leaves the tree as it is. */
+async function saveInStash(run: Run, repo: RepoPlan, files: readonly string[]): Promise<boolean> {
+  const dir = pathOf(run, repo.dir);
+  const index = checkoutOf(dir) && (await commitOf(dir, 'HEAD')) && (await askGit(dir, ['write-tree']));
+  if (!index) return false;
+  if (files.length > 0)
+    await git(dir, ['update-index', '--add', '--remove', '--', ...files.map((file) => pathOf(run, file))]);
+  const stash = await askGit(dir, ['stash', 'create']);
+  await git(dir, ['read-tree', index]);
+  if (stash === undefined) return (await uncommittedFiles(dir)).length === 0;
+  await git(dir, ['stash', 'store', '--message=lank: changed during a release', stash]);
+  run.log.warn(
+    `${repo.name}: files that a script or you changed during the release are kept in \`git stash\`.`,
+  );
+  return true;
+}
+
+/** Puts the release's files back, and with `all` every tracked one. What others have changed goes into the stash first. */
+export async function undoFiles(run: Run, repo: RepoPlan, { all = false } = {}): Promise<void> {
+  const dir = pathOf(run, repo.dir);
+  const top = checkoutOf(dir) ?? dir;
+  const state = run.journal.stateOf(repo);
+  const own = new Set(Object.keys(state.files).map((file) => pathOf(run, file)));
+  const strays = all
+    ? (await uncommittedFiles(dir)).filter((file) => !own.has(pathOf(run, `${top}/${file}`)))
+    : [];
+  const touched = changedByOthers(run, repo);
+  const isSafe = touched.length + strays.length === 0 || (await saveInStash(run, repo, touched));
+  if (isSafe && strays.length > 0)
+    await git(top, ['--literal-pathspecs', 'checkout', '--quiet', 'HEAD', '--', ...strays]);
+  await restoreFiles(run, repo, isSafe ? [] : touched);
+  if (!isSafe)
+    for (const file of touched)
+      run.log.warn(`${displayPath(pathOf(run, file))} was changed during the release, and is left as it is.`);
+  state.files = {};
+}
+
+/** Whether HEAD is where the release left it, or is the commit that it was making when it was killed. */
+async function isOurs(run: Run, repo: RepoPlan): Promise<boolean> {
+  const dir = pathOf(run, repo.dir);
+  const { base = '', head } = run.journal.stateOf(repo);
+  if ((await branchOf(dir)) !== repo.branch) return false;
+  if ([base, head].includes((await commitOf(dir, 'HEAD')) ?? '')) return true;
+  const parent = repo.options.amend ? await commitOf(dir, `${base}^`) : base;
+  return (
+    run.journal.data.steps[stepId('commit', repo.dir)] === 'begun' &&
+    (await commitOf(dir, 'HEAD^')) === parent
+  );
+}
+
+/** Takes a repo of which nothing has left back to where the release found it. */
+export async function rollBack(run: Run, repo: RepoPlan): Promise<void> {
+  const dir = pathOf(run, repo.dir);
+  const { data } = run.journal;
+  const { base, index } = run.journal.stateOf(repo);
+  if (base !== undefined) {
+    if (!(await isOurs(run, repo))) {
+      throw new LankError(
+        'E_MOVED',
+        `${displayPath(dir)} has moved on from the release that was interrupted there`,
+        {
+          detail: `The release began at ${base.slice(0, 7)} on ${repo.branch ?? ''}, and lank drops no commit of yours.`,
+          hint: 'Put your commits on another branch and reset this one to that commit, or run `lank publish --abandon`.',
+        },
+      );
+    }
+    if (data.steps[stepId('tag', repo.dir)]) {
+      // They were free when the release began.
+      const made = (await git(dir, ['tag', '--list'])).split('\n').filter((tag) => repo.tags.includes(tag));
+      if (made.length > 0) await git(dir, ['tag', '--delete', '--', ...made]);
+    }
+    await git(dir, ['reset', '--quiet', '--mixed', base, '--']);
+  }
+  await undoFiles(run, repo, { all: base !== undefined && !repo.options.amend });
+  if (index !== undefined) await git(dir, ['read-tree', index]);
+  data.repos[repo.dir] = undefined;
+  for (const { id } of stepsOf(run, repo)) data.steps[id] = undefined;
+  await run.journal.save();
+}

@@ -1,0 +1,48 @@
+import { posix } from 'node:path';
+import { askGit, commitOf } from '../../platform/git.js';
+import type { ChangelogPlan, RepoPlan } from '../model.js';
+import { runScripts } from '../scripts.js';
+import { pathOf, projectOf, type RepoStep, rootOf } from './context.js';
+import { applyEdits, keepCopies } from './files.js';
+import { followInLockfiles } from './lockfiles.js';
+
+/** Every file that the release itself may write in a repo. */
+export function filesOf(repo: RepoPlan): string[] {
+  const written = [...repo.packages, repo].flatMap(({ edits, changelog }) => [
+    ...edits.map(({ file }) => file),
+    ...(changelog ? [posix.join(changelog.dir, 'CHANGELOG.md')] : []),
+  ]);
+  return [...new Set([...written, ...repo.lockfiles.map(({ file }) => file)])];
+}
+
+/** Writes versions, ranges, changelogs and lockfiles, with the scripts between them in lerna's order. */
+export const bump: RepoStep = async (run, repo) => {
+  const dir = pathOf(run, repo.dir);
+  const state = run.journal.stateOf(repo);
+  if (repo.commit) state.base = await commitOf(dir, 'HEAD');
+  if (repo.commit && repo.options.amend) state.index = await askGit(dir, ['write-tree']);
+  await keepCopies(run, repo, filesOf(repo));
+  const log = async (changelog: ChangelogPlan | undefined) => {
+    if (changelog) await (await import('./changelog.js')).writeChangelog(run, repo, changelog);
+  };
+
+  const root = rootOf(run, repo);
+  await runScripts(run, root, ['preversion'], repo.options);
+  // One at a time, because `version` scripts call `git add`, and git has one index.
+  for (const plan of repo.packages) {
+    const project = projectOf(run, plan);
+    await runScripts(run, project, ['preversion'], repo.options);
+    await applyEdits(run, repo, plan.edits);
+    await runScripts(run, project, ['version'], repo.options);
+    await log(plan.changelog);
+  }
+  await applyEdits(run, repo, repo.edits);
+  await log(repo.changelog);
+  await runScripts(run, root, ['version'], repo.options);
+  await followInLockfiles(run, repo);
+};
+
+export const postversion: RepoStep = async (run, repo) => {
+  for (const project of [...repo.packages.map((plan) => projectOf(run, plan)), rootOf(run, repo)])
+    await runScripts(run, project, ['postversion'], repo.options);
+};
