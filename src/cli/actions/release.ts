@@ -1,0 +1,184 @@
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { loadArea, withForceLocal } from '../../area/load.js';
+import { LankError } from '../../platform/errors.js';
+import { writeAtomically } from '../../platform/files.js';
+import { withLock } from '../../platform/lock.js';
+import { count } from '../../platform/log.js';
+import { Stopper } from '../../platform/stopper.js';
+import { print } from '../../platform/terminal.js';
+import { abandon, carryOut, resume } from '../../release/carry-out.js';
+import { Journal, journalFolder } from '../../release/journal.js';
+import { bumps, type ReleaseKind, type ReleasePlan } from '../../release/model.js';
+import { SignIn } from '../../release/npm/sign-in.js';
+import type { OptionsOf } from '../../release/options.js';
+import { describePlan } from '../../release/plan/describe.js';
+import { prepareRelease } from '../../release/prepare.js';
+import { RELEASING } from '../../release/scripts.js';
+import { scrubbed } from '../../release/secrets.js';
+import type { Run } from '../../release/steps/context.js';
+import { openSession, printJson, type Session } from '../session.js';
+import { isSource, openScope, type ReleaseFlags, releaseOptions } from './release-options.js';
+import { askOtp, askVersion, canPrompt, confirm } from './release-prompts.js';
+
+interface Call extends Session<ReleaseFlags> {
+  optionsOf: OptionsOf;
+  kind: ReleaseKind;
+  /** What tells this release from another, as the user would type it. */
+  words: string;
+}
+
+function callOf(command: Command, session: Session<ReleaseFlags>): Call {
+  const optionsOf = releaseOptions(command, session);
+  const { bump, canary } = optionsOf(undefined);
+  const uploads = command.name() === 'publish' && !session.options.skipNpm;
+  const kind = isSource(bump) ? bump : canary ? 'canary' : uploads ? 'publish' : 'version';
+  if (!uploads && kind !== 'version')
+    throw new LankError('E_USAGE', `--skip-npm leaves nothing to do for ${kind}`, {
+      hint: 'Drop it.',
+      status: 2,
+    });
+  const words = ['lank', uploads ? 'publish' : 'version', bump, canary && '--canary']
+    .filter(Boolean)
+    .join(' ');
+  return { ...session, optionsOf, kind, words };
+}
+
+function withRun<T>(
+  { area, log, options, optionsOf }: Call,
+  journal: Journal,
+  work: (run: Run) => Promise<T>,
+): Promise<T> {
+  const stopper = new Stopper();
+  const signIn = new SignIn(options.otp, canPrompt() ? askOtp : undefined);
+  const show = (lines: string) => (log.shows('error') ? print('stderr', lines) : undefined);
+  const concurrency = options.series ? 1 : options.concurrency;
+  return stopper.catchingSignals(() =>
+    work({ area, log, journal, optionsOf, stopper, signIn, show, concurrency }),
+  );
+}
+
+async function showPlan({ options, log }: Call, plan: ReleasePlan): Promise<void> {
+  if (options.json) await printJson(plan);
+  else if (options.dryRun || !options.quiet || !options.yes) await print('stdout', describePlan(plan));
+  for (const warning of plan.warnings) log.warn(warning);
+}
+
+async function finish(
+  { options: { summaryFile, dryRun }, log }: Call,
+  { kind, repos }: ReleasePlan,
+): Promise<number> {
+  const packages = repos.flatMap((repo) => repo.packages);
+  const uploaded = packages
+    .filter(({ upload }) => upload)
+    .map(({ name, version }) => ({ packageName: name, version }));
+  if (summaryFile && !dryRun) {
+    const place = summaryFile === true ? '.' : summaryFile;
+    await writeAtomically(
+      place.endsWith('.json') ? place : join(place, 'lerna-publish-summary.json'),
+      `${JSON.stringify(uploaded)}\n`,
+    );
+  }
+  const what =
+    kind === 'version'
+      ? `Versioned ${count(packages.length, 'package')}`
+      : `Published ${count(uploaded.length, 'package')}`;
+  if (repos.length > 0) log.info(`${what} in ${count(repos.length, 'repo')}.`);
+  return 0;
+}
+
+const NOTHING: Record<ReleaseKind, string> = {
+  version: 'Nothing has changed since the last release.',
+  publish:
+    'Nothing has changed since the last release. `lank publish from-git` uploads what `lank version` has tagged.',
+  canary: 'Nothing has changed since the last release, or the registry has these canaries already.',
+  'from-git':
+    'The registry has every version that is tagged at HEAD. `lank publish from-package` looks at all of them.',
+  'from-package': 'The registry has every version already.',
+};
+
+async function begin(call: Call, folder: string): Promise<number> {
+  const { kind, options, log } = call;
+  const plan = await prepareRelease(await openScope(call, call.optionsOf), kind, askVersion);
+  await showPlan(call, plan);
+  if (plan.repos.length === 0) log.info(NOTHING[kind]);
+  else if (options.dryRun) return 0;
+  else if (options.yes || (await confirm(kind === 'version' ? 'Make these versions?' : 'Publish this?')))
+    await withRun(call, await Journal.begin(folder, call.words, plan), carryOut);
+  else throw new LankError('E_CANCELLED', 'cancelled, and nothing has changed');
+  return finish(call, plan);
+}
+
+async function goOn(call: Call, journal: Journal): Promise<number> {
+  const { command, plan, steps } = journal.data;
+  if (command !== call.words) {
+    throw new LankError('E_UNFINISHED', 'an earlier release is not finished', {
+      detail: plan.repos
+        .flatMap(({ packages }) => packages.map(({ name, version }) => `${name}@${version}`))
+        .join(', '),
+      hint: `Finish it with \`${command}\`, or give it up with \`lank publish --abandon\`.`,
+    });
+  }
+  await showPlan(call, plan);
+  const done = plan.steps.filter(({ id }) => steps[id] === 'done').length;
+  call.log.info(`This release was begun earlier: ${done} of ${count(plan.steps.length, 'step')} done.`);
+  if (call.options.dryRun) return 0;
+  // The user has agreed to this very plan.
+  await withRun(call, journal, resume);
+  return finish(call, plan);
+}
+
+async function giveUp(call: Call, journal: Journal | undefined): Promise<number> {
+  const { options, log } = call;
+  if (!journal) {
+    log.info('No release is unfinished.');
+    return 0;
+  }
+  await showPlan(call, { ...journal.data.plan, warnings: [] });
+  if (options.dryRun) return 0;
+  if (!options.yes && !(await confirm('Give this release up?')))
+    throw new LankError('E_CANCELLED', 'cancelled, and nothing has changed');
+  const kept = await withRun(call, journal, abandon);
+  for (const { repo, undone } of kept)
+    log.info(
+      `${repo.name} stays as it is${undone.length > 0 ? `, without the steps ${undone.map(({ id }) => id).join(', ')}` : ''}.`,
+    );
+  const isPartial =
+    kept.some(({ undone }) => undone.some(({ kind }) => kind === 'upload')) && bumps(journal.data.plan.kind);
+  log.info(
+    `The release is given up.${isPartial ? ' `lank publish from-package` uploads the versions that the registry lacks.' : ''}`,
+  );
+  return 0;
+}
+
+/** `lank version` and `lank publish`. */
+export async function release(command: Command): Promise<number> {
+  if (process.env[RELEASING]) {
+    await print(
+      'stderr',
+      `lank: ${command.name()} is skipped, because a script of a running release called it.\n`,
+    );
+    return 0;
+  }
+  try {
+    const call = callOf(command, await openSession<ReleaseFlags>(command));
+    const folder = await journalFolder(call.area);
+    const work = async () => {
+      const journal = Journal.read(folder);
+      if (call.options.abandon) return giveUp(call, journal);
+      return journal ? goOn(call, journal) : begin(call, folder);
+    };
+    if (call.options.dryRun) return await work();
+    return await withLock(folder, async () => {
+      // Another release may have had its turn, and changed every version, while this one waited.
+      const area = withForceLocal(await loadArea(process.cwd()), call.options.forceLocal);
+      const versions = ({ projects }: typeof area) => projects.map(({ version }) => version).join();
+      if (versions(area) === versions(call.area)) return work();
+      throw new LankError('E_LOCKED', 'another release ran while this one waited', {
+        hint: 'Run the command again if you still want it.',
+      });
+    });
+  } catch (error) {
+    throw scrubbed(error);
+  }
+}
