@@ -7,15 +7,17 @@ import { execCommand, runCommand } from './commands/exec.js';
 import { INSTALL_COMMANDS } from './commands/install.js';
 import { linkCommand, unlinkCommand } from './commands/link.js';
 import { lsCommand } from './commands/ls.js';
+import { changedCommand, diffCommand, publishCommand, versionCommand } from './commands/release.js';
 import { REPO_COMMANDS } from './commands/repos.js';
 import { STATUS_COMMANDS } from './commands/status.js';
 import { watchCommand } from './commands/watch.js';
 
 const GROUPS: Record<string, readonly CommandDefinition[]> = {
-  Look: [lsCommand, ...STATUS_COMMANDS],
+  Look: [lsCommand, ...STATUS_COMMANDS, changedCommand, diffCommand],
   Link: [linkCommand, unlinkCommand],
   Run: [execCommand, runCommand, affectedCommand, watchCommand, pinCommand],
   Install: INSTALL_COMMANDS,
+  Release: [versionCommand, publishCommand],
   Repos: [createCommand, ...REPO_COMMANDS],
 };
 
