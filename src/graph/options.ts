@@ -10,6 +10,8 @@ export interface PluginOptions {
   execTargetName?: string;
   /** @default "lank-bootstrap" */
   bootstrapTargetName?: string;
+  /** @default "publish" */
+  publishTargetName?: string;
 }
 
 export const PLUGIN = 'nx-lank';
@@ -21,6 +23,7 @@ export const EXECUTORS = {
   exec: 'nx-lank:exec',
   script: 'nx-lank:script',
   bootstrap: 'nx-lank:bootstrap',
+  publish: 'nx-lank:publish',
 };
 
 export function withDefaults(options: PluginOptions | undefined): Required<PluginOptions> {
@@ -29,6 +32,7 @@ export function withDefaults(options: PluginOptions | undefined): Required<Plugi
     unlinkTargetName: 'lank-unlink',
     execTargetName: 'lank-exec',
     bootstrapTargetName: 'lank-bootstrap',
+    publishTargetName: 'publish',
     ...options,
   };
 }
