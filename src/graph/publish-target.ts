@@ -1,0 +1,57 @@
+import type { Area } from '../area/model.js';
+import { LankError } from '../platform/errors.js';
+import { isStrings, recordOf } from '../platform/json.js';
+import { nxKeyOf } from './declared.js';
+import { type NxProjects, nxProjectsOf } from './dependencies.js';
+import { withoutCycles } from './depends-on.js';
+import { EXECUTORS } from './options.js';
+import type { TargetContext } from './script-targets.js';
+import type { Target } from './target-defaults.js';
+
+/** The target that uploads a public package. A target of that name which the user has defined stays. */
+export function publishTarget(
+  { area, project, hasTarget }: TargetContext,
+  name: string,
+): Record<string, Target> {
+  if (project.private || hasTarget(project, name)) return {};
+  const has: typeof hasTarget = (other, target) => !other.private || hasTarget(other, target);
+  return {
+    [name]: {
+      executor: EXECUTORS.publish,
+      cache: false,
+      dependsOn: withoutCycles(area, project, [`^${name}`, 'build'], has),
+      metadata: { description: 'Upload this version, if the registry lacks it' },
+    },
+  };
+}
+
+/** Refuses a run that would look green with nothing uploaded. */
+export function refuseFalsePublish(
+  area: Area,
+  projects: NxProjects,
+  name: string,
+  inRun: ReadonlySet<string>,
+): void {
+  for (const [project, { name: nxName, config }] of nxProjectsOf(area, projects)) {
+    for (const [targetName, { executor, cache }] of Object.entries(config.targets ?? {})) {
+      if (!inRun.has(targetName)) continue;
+      if (executor === EXECUTORS.publish && cache) {
+        throw new LankError('E_UNCACHEABLE', `${nxName}:${targetName} uploads, and so cannot be cached`, {
+          hint: 'Take "cache" out of that target and of its entry in targetDefaults.',
+        });
+      }
+      const isScript = executor === 'nx:run-script' || executor === EXECUTORS.script;
+      if (targetName !== name || project.private || !isScript) continue;
+      const { targets, includedScripts } = nxKeyOf(project);
+      if (name in recordOf(targets) || (isStrings(includedScripts) && includedScripts.includes(name)))
+        continue;
+      throw new LankError(
+        'E_PUBLISH_SCRIPT',
+        `the script "${name}" of ${project.name} replaces the target that uploads it`,
+        {
+          hint: 'List its other scripts in "nx": { "includedScripts": […] } of its package.json, or give the plugin another "publishTargetName".',
+        },
+      );
+    }
+  }
+}
