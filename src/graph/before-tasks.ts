@@ -25,6 +25,7 @@ import { reachedByLinking, settledLinks } from './link-state.js';
 import { projectMark } from './metadata.js';
 import { areaId, linkStateVariable, planNodes } from './nodes.js';
 import { EXECUTORS, type PluginOptions, withDefaults } from './options.js';
+import { refuseFalsePublish } from './publish-target.js';
 import { requestRefresh } from './refresh.js';
 
 function refuseStaleGraph(root: string, area: Area, projects: NxProjects): void {
@@ -52,6 +53,7 @@ export async function prepareRun(
   const words = nxWords(argv);
   const inRun = targetsInRun(words, projects);
   refuseStaleGraph(root, area, projects);
+  refuseFalsePublish(area, projects, withDefaults(options).publishTargetName, inRun);
   refuseStaleHits(area, nxJson, projects, inRun);
   if (isAffectedByDiff(words)) await refuseHiddenChanges(workspace, nxJson, projects, inRun);
 

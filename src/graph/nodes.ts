@@ -22,6 +22,7 @@ import {
 import type { ProjectMark } from './metadata.js';
 import { isReadByNx, nativeTargets } from './native-targets.js';
 import { EXECUTORS, type PluginOptions } from './options.js';
+import { publishTarget } from './publish-target.js';
 import { bridgeTarget } from './script-targets.js';
 import type { Target } from './target-defaults.js';
 import { typescriptTargets } from './typescript-inputs.js';
@@ -54,6 +55,7 @@ export function areaId(root: string, { projects, repos, edges }: Area): string {
       tagsOf(project),
       project.manifest.scripts,
       project.manifest.nx,
+      project.private,
     ]),
     edges.filter(({ local }) => local).map(({ from, to, section }) => [from.name, to.name, section]),
   ]);
@@ -109,7 +111,7 @@ export function planNodes({ root, area, nxJson, options, standInStateOf }: Graph
       ...native,
       ...bridged.flatMap(([target, config]) => bridgeTarget(context, target, config)),
     ];
-    const own = ownTargets(context, options);
+    const own = { ...ownTargets(context, options), ...publishTarget(context, options.publishTargetName) };
     const mark: ProjectMark = {
       package: project.name,
       path: relativePath(root, project.dir),
