@@ -1,3 +1,4 @@
+import { loadArea, withForceLocal } from '../area/load.js';
 import { describeError, LankError } from '../platform/errors.js';
 import { commitOf } from '../platform/git.js';
 import { schedule } from '../platform/schedule.js';
@@ -30,6 +31,15 @@ const WORK: Record<StepKind, () => Promise<PackageStep> | PackageStep> = {
   'root-scripts': async () => (await publishing()).rootScripts,
   relock: () => relock,
 };
+
+/** The flags that get a resumed release past a hook or a key, and change nothing of its plan. */
+const MAY_CHANGE = [
+  'ignoreScripts',
+  'commitHooks',
+  'signGitCommit',
+  'signoffGitCommit',
+  'signGitTag',
+] as const;
 
 /** The steps in which we or a script may commit. */
 const MOVES_HEAD: readonly StepKind[] = ['bump', 'commit', 'postversion', 'pack'];
@@ -119,7 +129,12 @@ export async function resume(run: Run): Promise<void> {
       .filter((repo) => !kept.includes(repo))
       .map((repo) => demandsOf(run.area.root, plan.kind, repo)),
   );
-  await carryOut(run);
+  // The area was read from manifests that may have been half bumped, and so may have lacked edges.
+  const area = withForceLocal(await loadArea(run.area.root), run.area.forceLocal);
+  const flags = run.optionsOf(undefined);
+  for (const name of MAY_CHANGE.filter((known) => flags.typed?.includes(known)))
+    for (const { options } of plan.repos) options[name] = flags[name];
+  await carryOut({ ...run, area });
 }
 
 /** Forgets a release, and returns the steps that stay undone in the repos that could not be rolled back. */

@@ -1,8 +1,6 @@
 import { join } from 'node:path';
-import semver from 'semver';
 import { readManifest } from '../area/manifest.js';
 import type { Edge, Project } from '../area/model.js';
-import { parseSpec } from '../area/specs.js';
 import { LankError } from '../platform/errors.js';
 import { askGit } from '../platform/git.js';
 import { mapLimited } from '../platform/schedule.js';
@@ -14,10 +12,10 @@ import {
   type RepoPlan,
   type Unit,
 } from './model.js';
-import { refuseUnpublishable, runtimeEdges } from './npm/packed-manifest.js';
+import { refuseUnpublishable } from './npm/packed-manifest.js';
 import { commits, pushes, remoteOf } from './options.js';
 import { planCanary, type Position } from './plan/canary.js';
-import { findCandidates, type Scope, selectedUnits, unitOf } from './plan/candidates.js';
+import { findCandidates, type Scope, selectedUnits } from './plan/candidates.js';
 import { edgesWithRoots } from './plan/edits.js';
 import { refuseLinkedLockfiles, unrecordedEdges } from './plan/lockfiles.js';
 import { planRelease } from './plan/release.js';
@@ -125,46 +123,6 @@ export function demandsOf(
   return { dir: join(root, dir), clean, commits: commit !== undefined, allowBranch, tags, remote };
 }
 
-/** Asks the registries which of the versions they lack, and warns of a dependency that nobody could install. */
-async function readDestinations(scope: Scope, kind: ReleaseKind, versions: Versions, warnings: string[]) {
-  const destinations = new Map<Project, Destination>();
-  if (kind === 'version') return destinations;
-  const { Registry } = await import('./npm/registry.js');
-  const open = (project: Project) => Registry.open(project, unitOf(scope, project).options);
-  await mapLimited(
-    [...versions].filter(([project]) => !project.private),
-    8,
-    async ([project, version]) => {
-      const registry = await open(project);
-      const published = await registry.lookUp();
-      if (!published.versions.has(version))
-        destinations.set(project, registry.destinationOf(version, published));
-      else if (kind === 'publish') {
-        throw new LankError('E_VERSION_TAKEN', `${registry.url} has ${project.name}@${version} already`, {
-          hint: 'Choose a higher version. If someone else released it, pull their commits and tags first.',
-        });
-      }
-    },
-  );
-  const needed = [...destinations.keys()]
-    .flatMap((project) => runtimeEdges(scope.area, project))
-    .filter(({ to }) => !versions.has(to) && !to.private);
-  await mapLimited([...new Set(needed.map(({ to }) => to))], 8, async (project) => {
-    const present = [...(await (await open(project)).lookUp()).versions.keys()];
-    for (const { from, key, spec } of needed.filter(({ to }) => to === project)) {
-      const wanted = parseSpec(from, key, spec);
-      if (
-        wanted.kind !== 'git' &&
-        semver.maxSatisfying(present, wanted.kind === 'version' ? wanted.range : '*') === null
-      )
-        warnings.push(
-          `${from.name} needs ${key}@${spec}, which is neither in the registry nor in this release.`,
-        );
-    }
-  });
-  return destinations;
-}
-
 function rootProjects({ area }: Scope): Project[] {
   return area.repos.flatMap((repo) => {
     const manifest = area.projects.some(({ dir }) => dir === repo.dir) ? undefined : readManifest(repo.dir);
@@ -183,9 +141,11 @@ async function readRepo(unit: Unit) {
 /** Reads git and the registries, plans a release, and checks every repo. It changes nothing. */
 export async function prepareRelease(scope: Scope, kind: ReleaseKind, ask: AskVersion): Promise<ReleasePlan> {
   const { area } = scope;
-  const warnings: string[] = [];
   const { versions: wanted, bases } = await readVersions(scope, kind, ask);
-  const destinations = await readDestinations(scope, kind, wanted, warnings);
+  const registries = kind === 'version' ? undefined : await import('./read/registries.js');
+  const destinations =
+    (await registries?.readDestinations(scope, kind, wanted)) ?? new Map<Project, Destination>();
+  const warnings = (await registries?.missingDependencies(scope, destinations, wanted)) ?? [];
   const versions = bumps(kind)
     ? wanted
     : new Map([...wanted].filter(([project]) => destinations.has(project)));
@@ -196,9 +156,8 @@ export async function prepareRelease(scope: Scope, kind: ReleaseKind, ask: AskVe
   const unrecorded: Edge[] = [];
   for (const [unit, { branch, lockfiles }] of repos) {
     if (unit.projects.some((project) => versions.has(project))) refuseLinkedLockfiles(unit, lockfiles, edges);
-    if (bumps(kind) || kind === 'canary') continue;
-    // Only what this command has uploaded, or has seen in the registry, can be locked.
-    const waiting = unrecordedEdges(unit, lockfiles, edges).filter(({ to }) => wanted.has(to) || to.private);
+    if (!registries || bumps(kind) || kind === 'canary') continue;
+    const waiting = await registries.fetchable(scope, unrecordedEdges(unit, lockfiles, edges), wanted);
     if (branch !== undefined || !unit.inGit) unrecorded.push(...waiting);
     else if (waiting.length > 0)
       warnings.push(

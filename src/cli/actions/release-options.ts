@@ -67,6 +67,8 @@ export function releaseOptions(command: Command, { area, options }: Session<Rele
   const known = new Map<Repo | undefined, ReleaseOptions>();
   return (repo) => {
     const own = repo?.monorepo && readSettings(command, repo.monorepo.settings, repo.monorepo.file);
+    // Where a release takes its versions from is one choice for the whole area.
+    if (own && isSource(own.bump)) delete own.bump;
     const merged = known.get(repo) ?? normalise(command, { ...options, ...own });
     known.set(repo, merged);
     refuseUnknownNames(area, merged);
