@@ -34,6 +34,7 @@ test.each(['npm', 'pnpm', 'yarn'])(
     expect((await area.lank('version major --yes')).stderr).toMatch(
       /app\/\S+ must wait until lib is published/,
     );
+    if (manager === 'npm') await area.killAt('publish from-git --yes', 'done relock:app');
     await area.lank('publish from-git --yes');
 
     expect(area.subjects(remoteOf(area, 'app')).slice(0, 2)).toEqual([

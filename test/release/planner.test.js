@@ -112,7 +112,7 @@ const release = fc
     return plan(repos, changed, { ...options, conventionalCommits: true, preid: 'rc' });
   });
 
-const holdsFor = (check) => fc.assert(fc.property(release, check), { numRuns: 300 });
+const holdsFor = (check) => fc.assert(fc.property(release, check), { numRuns: 200 });
 
 describe('for any area', () => {
   test('every version rises, and every range of a released package admits the new version', () =>

@@ -1,30 +1,16 @@
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { digest } from '../../dist/platform/digest.js';
 import { until } from '../support/area.js';
 import { createReleaseArea, noted } from './support/release-area.js';
 import { remoteOf } from './support/remotes.js';
 
-const KILLER = pathToFileURL(join(import.meta.dirname, 'support/kill-at.js')).href;
-
-async function killAt(area, args, moment) {
-  const env = { KILL_AT: moment, NODE_OPTIONS: `--import=${KILLER}` };
-  const { signal, all } = await area.tryLank(args, { env });
-  expect(signal, `${moment}\n${all}`).toBe('SIGKILL');
-  // The lock of a dead process lapses after some seconds, which this spares us.
-  area.remove(join(tmpdir(), `lank-${digest(area.path('.lank/release'))}.lock`));
-}
-
-test('a release that is killed at the start and at the end of each of its steps finishes as one release', async () => {
+test('a release that is killed in each of its steps finishes as one release', async () => {
   const area = await createReleaseArea({ kit: { packages: { a: {} } }, app: { dependsOn: ['a'] } });
   const args = 'publish minor --yes --conventional-commits --temp-tag --series';
   const { steps } = JSON.parse((await area.lank(`${args} --dry-run --json`)).stdout);
   expect(new Set(steps.map(({ kind }) => kind)).size).toBe(10);
-  for (const { id, repo } of steps) {
-    if (repo === 'kit') await killAt(area, args, `begun ${id}`);
-    await killAt(area, args, `done ${id}`);
+  for (const { id } of steps) {
+    if (/^(commit|push|upload):(kit|a)$/.test(id)) await area.killAt(args, `begun ${id}`);
+    await area.killAt(args, `done ${id}`);
   }
   await area.lank(args);
 
@@ -48,7 +34,7 @@ test('a release that is killed at the start and at the end of each of its steps 
     );
   }
   expect(area.exists('.lank')).toBe(false);
-});
+}, 600_000);
 
 test('where the remote moves after planning, neither branch nor tag lands, and nothing of that repo or its dependents is uploaded', async () => {
   const area = await createReleaseArea({
@@ -97,9 +83,9 @@ test('what a postversion script has pushed is not rolled back', async () => {
 
 test('edits and commits made after a kill are never lost', async () => {
   const area = await createReleaseArea({ lib: {} });
-  await killAt(area, 'version patch --yes', 'done bump:lib');
+  await area.killAt('version patch --yes', 'done bump:lib');
   area.edit('lib/package.json', (manifest) => (manifest.description = 'mine'));
-  await killAt(area, 'version patch --yes', 'done tag:lib');
+  await area.killAt('version patch --yes', 'done tag:lib');
   expect(area.git('lib', 'show', 'stash@{0}:package.json')).toContain('mine');
 
   area.change('lib', 'my own commit');

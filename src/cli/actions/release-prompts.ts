@@ -1,14 +1,20 @@
 import semver from 'semver';
 import { LankError, usageError } from '../../platform/errors.js';
-import { isTerminal } from '../../platform/terminal.js';
+import { isTerminal, print } from '../../platform/terminal.js';
 import { increment, type Question } from '../../release/plan/versions.js';
 
 export const canPrompt = () => process.stdin.isTTY && isTerminal('stderr');
 
 const output = process.stderr;
+let answered: Promise<unknown> = Promise.resolve();
+
+/** Prints progress once no prompt is open, because a prompt that redraws itself would erase it. */
+export const printBetweenPrompts = (text: string) => answered.then(() => print('stderr', text));
 
 async function ask<T>(prompt: (clack: typeof import('@clack/prompts')) => Promise<T | symbol>): Promise<T> {
-  const answer = await prompt(await import('@clack/prompts'));
+  const asking = import('@clack/prompts').then(prompt);
+  answered = asking.catch(() => undefined);
+  const answer = await asking;
   if (typeof answer === 'symbol') throw new LankError('E_CANCELLED', 'cancelled', { status: 130 });
   return answer;
 }

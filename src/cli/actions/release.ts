@@ -4,7 +4,7 @@ import { loadArea, withForceLocal } from '../../area/load.js';
 import { LankError } from '../../platform/errors.js';
 import { writeAtomically } from '../../platform/files.js';
 import { withLock } from '../../platform/lock.js';
-import { count } from '../../platform/log.js';
+import { count, createLog } from '../../platform/log.js';
 import { Stopper } from '../../platform/stopper.js';
 import { print } from '../../platform/terminal.js';
 import { abandon, carryOut, resume } from '../../release/carry-out.js';
@@ -19,7 +19,7 @@ import { scrubbed } from '../../release/secrets.js';
 import type { Run } from '../../release/steps/context.js';
 import { openSession, printJson, type Session } from '../session.js';
 import { isSource, openScope, type ReleaseFlags, releaseOptions } from './release-options.js';
-import { askOtp, askVersion, canPrompt, confirm } from './release-prompts.js';
+import { askOtp, askVersion, canPrompt, confirm, printBetweenPrompts } from './release-prompts.js';
 
 interface Call extends Session<ReleaseFlags> {
   optionsOf: OptionsOf;
@@ -45,13 +45,17 @@ function callOf(command: Command, session: Session<ReleaseFlags>): Call {
 }
 
 function withRun<T>(
-  { area, log, options, optionsOf }: Call,
+  { area, options, optionsOf }: Call,
   journal: Journal,
   work: (run: Run) => Promise<T>,
 ): Promise<T> {
   const stopper = new Stopper();
   const signIn = new SignIn(options.otp, canPrompt() ? askOtp : undefined);
-  const show = (lines: string) => (log.shows('error') ? print('stderr', lines) : undefined);
+  const log = createLog(
+    options.loglevel ?? (options.quiet ? 'error' : 'info'),
+    (text) => void printBetweenPrompts(text),
+  );
+  const show = (lines: string) => (log.shows('error') ? printBetweenPrompts(lines) : undefined);
   const concurrency = options.series ? 1 : options.concurrency;
   return stopper.catchingSignals(() =>
     work({ area, log, journal, optionsOf, stopper, signIn, show, concurrency }),

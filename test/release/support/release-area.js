@@ -1,5 +1,9 @@
 import { chmodSync } from 'node:fs';
-import { onTestFinished } from 'vitest';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { expect, onTestFinished } from 'vitest';
+import { digest } from '../../../dist/platform/digest.js';
 import { createSandbox } from '../../support/area.js';
 import { Sandbox } from '../../support/sandbox.js';
 import { startFaultyRegistry, useRegistry } from './faulty-registry.js';
@@ -48,6 +52,17 @@ class ReleaseArea extends Sandbox {
     this.remove(target);
     this.git('.', 'clone', '-q', ...flags, `file://${remoteOf(this, dir)}`, target);
     return target;
+  }
+
+  /** Runs a call that SIGKILL ends at a moment, such as `begun push:lib` or `done upload:a`. */
+  async killAt(args, moment) {
+    const killer = pathToFileURL(join(import.meta.dirname, 'kill-at.js')).href;
+    const { signal, all } = await this.tryLank(args, {
+      env: { KILL_AT: moment, NODE_OPTIONS: `--import=${killer}` },
+    });
+    expect(signal, `${moment}\n${all}`).toBe('SIGKILL');
+    // The lock of a dead process lapses after some seconds, which this spares us.
+    this.remove(join(tmpdir(), `lank-${digest(this.path('.lank/release'))}.lock`));
   }
 
   /** Runs a call that has to fail with a code, and returns all that it said. */
