@@ -30,6 +30,17 @@ describe('changed and diff', () => {
     expect((await area.lank('changed')).stdout).toBe('b');
   });
 
+  test('the tag of a merged branch counts only with --include-merged-tags', async () => {
+    const area = await createReleaseArea({ lib: {} });
+    area.git('lib', 'checkout', '-q', '-b', 'release');
+    area.change('lib');
+    area.git('lib', 'tag', 'rel/1.0.0');
+    area.git('lib', 'checkout', '-q', 'main');
+    area.git('lib', 'merge', '-q', '--no-ff', '-m', 'merge', 'release');
+    expect((await area.lank('changed --tag-version-prefix rel/')).stdout).toBe('lib');
+    expect((await area.tryLank('changed --tag-version-prefix rel/ --include-merged-tags')).exitCode).toBe(1);
+  });
+
   test('a depth-1 clone with no tags stops, and names the fetch that fixes it', async () => {
     const area = await createReleaseArea({ kit: { tags, packages: { a: {}, b: {} } } });
     area.change('kit/packages/a');
@@ -129,19 +140,25 @@ describe('version', () => {
     expect(area.state()).toEqual(before);
   });
 
-  test('only the values change in manifests with tabs, CRLF, a byte-order mark or no final newline', async () => {
+  test('only the values change in manifests with tabs, CRLF, a byte-order mark, a legacy encoding or no final newline', async () => {
     const texts = {
       'kit/packages/a/package.json':
         '{\r\n\t"name": "a",\r\n\t"version": "1.0.0",\r\n\t"files": ["a", "b"]\r\n}',
       'kit/packages/b/package.json':
         '\uFEFF{"name":"b",  "version" : "1.0.0","dependencies":{"a":"~1.0.0"}}\n\n',
+      'kit/packages/c/package.json':
+        '{\n  "name": "c", "version": "1.0.0",\n   "dependencies": { "a": "^1.0.0" }\n}\n',
       'kit/lerna.json': '{\n    // fixed\n    "version": "1.0.0",\n}',
     };
     const area = await createReleaseArea({ kit: { packages: {} } });
-    area.write(texts);
+    const legacy = Buffer.from('{ "name": "d", "author": "Ren\xe9", "version": "1.0.0" }', 'latin1');
+    area.write({ ...texts, 'kit/packages/d/package.json': legacy });
     await area.lank('publish --skip-npm --skip-git --repo-version 1.2.3 --yes');
     for (const [path, text] of Object.entries(texts))
       expect(area.read(path)).toBe(text.replaceAll('1.0.0', '1.2.3'));
+    expect(area.snapshot('kit/packages/d')['package.json']).toBe(
+      legacy.toString('latin1').replace('1.0.0', '1.2.3'),
+    );
     expect(area.subjects('kit')).toEqual(['first']);
     expect(area.registry.uploads).toEqual([]);
   });
@@ -243,6 +260,24 @@ describe('version', () => {
     const remote = remoteOf(area, 'lib');
     expect(area.git(remote, 'cat-file', 'commit', 'main')).toMatch(/gpgsig[^]*\n--\$\(1.0.1\) "v1.0.1"$/);
     expect(area.git(remote, 'cat-file', 'tag', 'v1.0.1')).toContain('PGP SIGNATURE');
+  });
+
+  test('the flags and keys of lerna 2 still work', async () => {
+    const git = (version) => ({ a: `github:example/a#r${version}` });
+    const area = await createReleaseArea({
+      kit: {
+        lerna: { useGitVersion: true, commands: { publish: { cdVersion: 'minor', allowBranch: ['ma*'] } } },
+        packages: { a: {}, b: { dependencies: { a: '^1.0.0' } }, c: { private: true } },
+      },
+      app: { dependencies: git('1.0.0') },
+    });
+    await area.lank(
+      'publish --skip-npm --independent --force-publish=* --exact --use-git-version --git-version-prefix r --no-private --cd-version major --yes',
+    );
+    expect(area.remoteTags('kit')).toEqual(['a@2.0.0', 'b@2.0.0']);
+    expect(area.json('kit/packages/b/package.json').dependencies).toEqual({ a: '2.0.0' });
+    expect(area.json('app/package.json').dependencies).toEqual(git('2.0.0'));
+    expect((await area.lank('version -d --scope c')).stdout).toContain('c 1.0.0 -> 1.1.0 (private)');
   });
 
   test('a wrong call names its fix', async () => {

@@ -1,18 +1,15 @@
-import { readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { writeChangelogString } from 'conventional-changelog-writer';
 import hostedGitInfo from 'hosted-git-info';
 import semver from 'semver';
 import { readManifest } from '../../area/manifest.js';
-import { unlessAbsent } from '../../platform/files.js';
 import { askGit } from '../../platform/git.js';
 import { recordOf } from '../../platform/json.js';
-import { decodeText } from '../../platform/text.js';
 import type { ChangelogPlan, RepoPlan } from '../model.js';
 import { readCommits } from '../read/commits.js';
 import { loadPreset } from '../read/presets.js';
 import { pathOf, type Run } from './context.js';
-import { writeFile } from './files.js';
+import { readForEdit, writeFile } from './files.js';
 
 /** Where commits and issues are linked to. Only the host and path are taken, never the credentials of a remote. */
 async function linkContext(dir: string, remote = 'origin'): Promise<object> {
@@ -35,7 +32,7 @@ async function linkContext(dir: string, remote = 'origin'): Promise<object> {
 }
 
 /** Puts an entry above the newest one, and leaves the title and whatever follows it in place. */
-export function withEntry(text: string, entry: string): string {
+function withEntry(text: string, entry: string): string {
   const eol = text.includes('\r\n') ? '\r\n' : '\n';
   const block = `${entry}\n`.replace(/\r?\n/g, eol);
   const at = text.search(/^(<a name=.*\r?\n)?#{1,3} +(<small>)?\[?(\S+@|v)?\d+\.\d+/m);
@@ -67,6 +64,6 @@ export async function writeChangelog(
     : `${notes}\n\nOnly the version or the dependencies have changed.`;
   run.journal.stateOf(repo).notes[tag] = entry;
   const name = posix.join(folder, 'CHANGELOG.md');
-  const file = decodeText(name, unlessAbsent(() => readFileSync(pathOf(run, name))) ?? Buffer.alloc(0));
-  await writeFile(run, repo, name, file.encode(withEntry(file.text, entry)));
+  const file = readForEdit(run, name);
+  await writeFile(run, repo, name, file.encode(withEntry(file.text, file.adapt(entry))));
 }
