@@ -3,7 +3,7 @@ import { describeError, LankError } from '../platform/errors.js';
 import { commitOf } from '../platform/git.js';
 import { schedule } from '../platform/schedule.js';
 import { signalStatus } from '../platform/stopper.js';
-import type { PackagePlan, RepoPlan, Step, StepKind } from './model.js';
+import { bumps, type PackagePlan, type RepoPlan, type Step, type StepKind } from './model.js';
 import { demandsOf } from './prepare.js';
 import { checkRepos } from './read/checks.js';
 import { scrubbed } from './secrets.js';
@@ -116,6 +116,22 @@ export async function carryOut(run: Run): Promise<void> {
     );
   }
   journal.remove();
+}
+
+/**
+ * Whether a release that only uploads has been overtaken by a new commit. It is then planned again, or a CI
+ * workspace that is kept between runs would upload the last commit's tarballs in place of this one's.
+ */
+export async function isOvertaken(run: Pick<Run, 'area' | 'journal'>): Promise<boolean> {
+  const { plan, steps } = run.journal.data;
+  // A new plan would not know of a dist-tag or a lockfile's commit that is still owed.
+  if (
+    bumps(plan.kind) ||
+    plan.steps.some(({ id, kind }) => kind === 'dist-tag' || (kind === 'relock' && steps[id]))
+  )
+    return false;
+  const heads = await Promise.all(plan.repos.map(({ dir }) => commitOf(pathOf(run, dir), 'HEAD')));
+  return plan.repos.some(({ head }, index) => head !== heads[index]);
 }
 
 /** Goes on with a release that failed or was killed. A repo of which nothing had left starts over, with the same versions. */

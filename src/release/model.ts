@@ -68,6 +68,8 @@ export interface RepoPlan {
   changelog?: ChangelogPlan;
   lockfiles: LockfilePlan[];
   branch?: string;
+  /** HEAD when the plan was made. */
+  head?: string;
   /** An amended commit that keeps its message has none. */
   commit?: { message?: string };
   tags: string[];

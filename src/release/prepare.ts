@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { readManifest } from '../area/manifest.js';
 import type { Edge, Project } from '../area/model.js';
 import { LankError } from '../platform/errors.js';
-import { askGit } from '../platform/git.js';
+import { commitOf } from '../platform/git.js';
 import { mapLimited } from '../platform/schedule.js';
 import {
   bumps,
@@ -50,7 +50,7 @@ async function readLevels(
 }
 
 async function readPosition(project: Project, base: string | undefined): Promise<[Project, Position]> {
-  const sha = await askGit(project.dir, ['rev-parse', 'HEAD']);
+  const sha = await commitOf(project.dir, 'HEAD');
   if (sha !== undefined)
     return [project, { sha: sha.slice(0, 7), distance: await commitsSince(project.dir, base) }];
   throw new LankError('E_NO_COMMIT', `${project.name} has no git commit to name its canary after`, {
@@ -135,7 +135,12 @@ function rootProjects({ area }: Scope): Project[] {
 async function readRepo(unit: Unit) {
   const tags = unit.fixed && unit.options.conventionalCommits ? await reachableTags(unit) : [];
   const lastTag = tags.find((tag) => versionInTag(unit, unit.name, tag));
-  return [unit, { lastTag, branch: await branchOf(unit.dir), lockfiles: await readLockfiles(unit) }] as const;
+  const [branch, head, lockfiles] = await Promise.all([
+    branchOf(unit.dir),
+    commitOf(unit.dir, 'HEAD'),
+    readLockfiles(unit),
+  ]);
+  return [unit, { lastTag, branch, head, lockfiles }] as const;
 }
 
 /** Reads git and the registries, plans a release, and checks every repo. It changes nothing. */

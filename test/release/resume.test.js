@@ -105,6 +105,18 @@ test('an abandoned release keeps what has left, and from-package uploads the res
   expect([area.registry.uploads, area.version('app')]).toEqual([['lib@1.0.1'], '1.0.0']);
 });
 
+test('an unfinished canary gives way to that of a newer commit', async () => {
+  const area = await createReleaseArea({ lib: {} });
+  area.registry.fault = ({ isUpload }) => isUpload && { status: 400 };
+  await area.refusal('publish --canary=beta --yes', 'E_UPLOAD');
+  area.registry.fault = undefined;
+  area.change('lib');
+  await area.lank('publish --canary=beta --yes');
+  expect(area.registry.uploads).toEqual([
+    `lib@1.0.1-beta.1.sha-${area.git('lib', 'rev-parse', 'HEAD').slice(0, 7)}`,
+  ]);
+});
+
 test('Ctrl-C ends a running script and rolls back', async () => {
   const area = await createReleaseArea({
     lib: { scripts: { prepack: `${noted('prepack').prepack} && sleep 600` } },

@@ -7,7 +7,7 @@ import { withLock } from '../../platform/lock.js';
 import { count, createLog } from '../../platform/log.js';
 import { Stopper } from '../../platform/stopper.js';
 import { print } from '../../platform/terminal.js';
-import { abandon, carryOut, resume } from '../../release/carry-out.js';
+import { abandon, carryOut, isOvertaken, resume } from '../../release/carry-out.js';
 import { Journal, journalFolder } from '../../release/journal.js';
 import { bumps, type ReleaseKind, type ReleasePlan } from '../../release/model.js';
 import { SignIn } from '../../release/npm/sign-in.js';
@@ -115,6 +115,11 @@ async function begin(call: Call, folder: string): Promise<number> {
 
 async function goOn(call: Call, journal: Journal): Promise<number> {
   const { command, plan, steps } = journal.data;
+  if (await isOvertaken({ area: call.area, journal })) {
+    call.log.info(`The unfinished \`${command}\` was for an earlier commit, and gives way to this one.`);
+    if (!call.options.dryRun) await withRun(call, journal, abandon);
+    return begin(call, journal.folder);
+  }
   if (command !== call.words) {
     throw new LankError('E_UNFINISHED', 'an earlier release is not finished', {
       detail: plan.repos

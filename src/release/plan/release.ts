@@ -30,8 +30,11 @@ export interface Facts {
   /** Of the packages to upload. */
   destinations: ReadonlyMap<Project, Destination>;
   bases: ReadonlyMap<Project, string>;
-  /** The nearest release tag of each repo, its branch, and its lockfiles. */
-  repos: ReadonlyMap<Unit, { lastTag?: string; branch?: string; lockfiles: readonly Lockfile[] }>;
+  /** The nearest release tag of each repo, its branch and HEAD, and its lockfiles. */
+  repos: ReadonlyMap<
+    Unit,
+    { lastTag?: string; branch?: string; head?: string; lockfiles: readonly Lockfile[] }
+  >;
   /** The edges for which an earlier release left a lockfile waiting. */
   unrecorded: readonly Edge[];
 }
@@ -51,7 +54,7 @@ function planRepo(
 ): RepoPlan {
   const { kind, versions, destinations } = facts;
   const { options } = unit;
-  const { lastTag, branch, lockfiles = [] } = facts.repos.get(unit) ?? {};
+  const { lastTag, branch, head, lockfiles = [] } = facts.repos.get(unit) ?? {};
   const path = (absolute: string) => relativePath(scope.area.root, absolute);
   const changes = allChanges.filter(({ edge }) => unit.projects.some(({ repo }) => repo === edge.from.repo));
   const isOwn = ({ edge }: RangeChange) => versions.has(edge.from) && catalogOf(edge.spec) === undefined;
@@ -82,7 +85,14 @@ function planRepo(
   };
   const edges = bumps(kind) ? changes.map(({ edge }) => edge) : facts.unrecorded;
   const locks = planLockfiles({ root: scope.area.root, unit, lockfiles, edges, isAvailable });
-  const repo = { name: unit.name, dir: path(unit.dir), packages, branch, options: stepOptionsOf(options) };
+  const repo = {
+    name: unit.name,
+    dir: path(unit.dir),
+    packages,
+    branch,
+    head,
+    options: stepOptionsOf(options),
+  };
   const remote = pushes(options) ? remoteOf(options) : undefined;
   if (!bumps(kind)) {
     const waiting = locks.filter(({ refresh }) => refresh === 'later');

@@ -90,7 +90,7 @@ async function checkRepo({ dir, clean, commits, allowBranch, tags, remote }: Dem
     if (!(await isAncestor(dir, tip, 'HEAD')))
       throw refuse('E_BEHIND', `is behind ${remote}/${branch}`, 'Run `git pull` there.');
   }
-  const local = new Set((await git(dir, ['tag', '--list'])).split('\n'));
+  const local = new Set((await git(dir, ['tag', '--list', '--no-column'])).split('\n'));
   const taken = tags.filter((tag) => local.has(tag) || refs.has(`refs/tags/${tag}`));
   if (taken.length > 0) {
     const hint = 'Choose another version, or delete a tag that was made by mistake, on the remote too.';

@@ -56,7 +56,14 @@ function ignoreMatcher({ dir, options: { ignoreChanges = [] } }: Unit): (file: s
 /** Whether a lockfile differs only by the commit that completed the last release. */
 async function isRelockOnly(dir: string, base: string, file: string): Promise<boolean> {
   if (!Object.hasOwn(LOCKFILES, basename(file))) return false;
-  const subjects = await askGit(dir, ['log', '--format=%s', `${base}..HEAD`, '--', file]);
+  const subjects = await askGit(dir, [
+    'log',
+    '--no-show-signature',
+    '--format=%s',
+    `${base}..HEAD`,
+    '--',
+    file,
+  ]);
   return subjects?.split('\n').every((subject) => subject.startsWith(RELOCK_SUBJECT)) ?? false;
 }
 
@@ -104,7 +111,7 @@ export async function commitsSince(dir: string, tag: string | undefined): Promis
 /** The projects whose present version has a tag on HEAD. */
 export async function taggedAtHead(unit: Unit): Promise<Project[]> {
   const tags = unit.inGit
-    ? ((await askGit(unit.dir, ['tag', '--points-at', 'HEAD']))?.split('\n') ?? [])
+    ? ((await askGit(unit.dir, ['tag', '--no-column', '--points-at', 'HEAD']))?.split('\n') ?? [])
     : [];
   if (tags.length === 0 && (await reachableTags(unit)).length === 0) await refuseShallow(unit);
   return unit.projects.filter(

@@ -113,7 +113,9 @@ export const relock: RepoStep = async (run, repo) => {
   const tip = (await remoteRefs(dir, repo.remote)).get(`refs/heads/${repo.branch ?? ''}`) ?? '';
   const known = await commitOf(dir, tip);
   const ahead =
-    known === undefined ? [] : await gitRecords(dir, ['log', '-z', '--format=%s', `${known}..HEAD`]);
+    known === undefined
+      ? []
+      : await gitRecords(dir, ['log', '-z', '--no-show-signature', '--format=%s', `${known}..HEAD`]);
   // Commits that the user has held back are not ours to push.
   if (ahead.every((subject) => subject.startsWith(RELOCK_SUBJECT)))
     await pushAtomically(run, repo, repo.remote, []);

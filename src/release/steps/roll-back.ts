@@ -100,7 +100,9 @@ export async function rollBack(run: Run, repo: RepoPlan): Promise<void> {
     }
     if (data.steps[stepId('tag', repo.dir)]) {
       // They were free when the release began.
-      const made = (await git(dir, ['tag', '--list'])).split('\n').filter((tag) => repo.tags.includes(tag));
+      const made = (await git(dir, ['tag', '--list', '--no-column']))
+        .split('\n')
+        .filter((tag) => repo.tags.includes(tag));
       if (made.length > 0) await git(dir, ['tag', '--delete', '--', ...made]);
     }
     await git(dir, ['reset', '--quiet', '--mixed', base, '--']);
