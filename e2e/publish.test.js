@@ -114,6 +114,7 @@ test('siblings outside the workspace are uploaded from their real folders, with 
     app: { dependencies: { lib: '^1.0.0' } },
     lib: {
       version: '1.4.0',
+      nx: { targets: { publish: { options: { distTag: 'beta' } } } },
       devDependencies: { app: '*' },
       scripts: buildScript,
       files: { '.npmignore': '' },
@@ -125,10 +126,10 @@ test('siblings outside the workspace are uploaded from their real folders, with 
   expect((await area.tryNx('run app:publish')).exitCode).toBe(1);
   expect(registry.requests.map(({ name }) => name)).not.toContain('app');
   registry.fault = undefined;
-  await area.nx('run-many -t publish --distTag=next');
+  await area.nx('run-many -t publish');
   expect(registry.uploads).toEqual(['lib@1.4.0', 'app@1.0.0']);
   expect((await registry.tarball('lib', '1.4.0')).files).toHaveProperty(['dist/built.js']);
-  expect((await registry.distTags('app')).next).toBe('1.0.0');
+  expect((await registry.distTags('lib')).beta).toBe('1.4.0');
 });
 
 test('a script named publish that replaces the target, or a cache on it, is refused', async () => {

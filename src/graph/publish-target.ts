@@ -6,23 +6,31 @@ import { type NxProjects, nxProjectsOf } from './dependencies.js';
 import { withoutCycles } from './depends-on.js';
 import { EXECUTORS } from './options.js';
 import type { TargetContext } from './script-targets.js';
-import type { Target } from './target-defaults.js';
+import { mergeTargets, type Target } from './target-defaults.js';
 
-/** The target that uploads a public package. A target of that name which the user has defined stays. */
+/** The target that uploads a public package. The user's own of that name adds to it, or with another executor replaces it. */
 export function publishTarget(
   { area, project, hasTarget }: TargetContext,
   name: string,
+  declared: ReadonlyMap<string, Target>,
 ): Record<string, Target> {
-  if (project.private || hasTarget(project, name)) return {};
-  const has: typeof hasTarget = (other, target) => !other.private || hasTarget(other, target);
-  return {
-    [name]: {
-      executor: EXECUTORS.publish,
-      cache: false,
-      dependsOn: withoutCycles(area, project, [`^${name}`, 'build'], has),
-      metadata: { description: 'Upload this version, if the registry lacks it' },
-    },
+  const own = declared.get(name) ?? {};
+  if (
+    project.private ||
+    own.command !== undefined ||
+    (own.executor ?? EXECUTORS.publish) !== EXECUTORS.publish
+  )
+    return {};
+  const inferred = {
+    executor: EXECUTORS.publish,
+    cache: false,
+    dependsOn: [`^${name}`, 'build'],
+    metadata: { description: 'Upload this version, if the registry lacks it' },
   };
+  const { dependsOn = [], ...target } = mergeTargets(inferred, own);
+  const has: typeof hasTarget = (other, wanted) =>
+    (wanted === name && !other.private) || hasTarget(other, wanted);
+  return { [name]: { ...target, dependsOn: withoutCycles(area, project, dependsOn, has) } };
 }
 
 /** Refuses a run that would look green with nothing uploaded. */
