@@ -111,7 +111,8 @@ export function planNodes({ root, area, nxJson, options, standInStateOf }: Graph
       ...native,
       ...bridged.flatMap(([target, config]) => bridgeTarget(context, target, config)),
     ];
-    const own = { ...ownTargets(context, options), ...publishTarget(context, options.publishTargetName) };
+    const publish = publishTarget(context, options.publishTargetName, targetsOf(project));
+    const own = { ...ownTargets(context, options), ...publish };
     const mark: ProjectMark = {
       package: project.name,
       path: relativePath(root, project.dir),
