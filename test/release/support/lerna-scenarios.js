@@ -69,7 +69,11 @@ export const SCENARIOS = {
     packages: { ...on('workspace:^'), c: { dependencies: { a: 'file:../a', b: 'workspace:*' } } },
     calls: ['publish minor'],
   },
-  'git spec': { packages: on('github:example/a#v1.0.0'), calls: ['version minor'] },
+  'git spec': {
+    packages: on('github:example/a#v1.0.0'),
+    calls: ['version minor'],
+    differs: 'a git spec makes a dependent',
+  },
   amend: { calls: ['version patch --amend'] },
   'no commit or tag': { calls: ['version patch --no-git-tag-version'] },
   'tilde range': { packages: on('~1.0.0'), calls: ['version minor'], differs: 'a range keeps its operator' },
