@@ -5,7 +5,7 @@ import { LankError } from '../platform/errors.js';
 import { recordOf } from '../platform/json.js';
 import { prefixLines } from '../platform/prefix.js';
 import type { Stopper } from '../platform/stopper.js';
-import type { Job } from '../run/job.js';
+import { hasScript, type Job } from '../run/job.js';
 import { scrub } from './secrets.js';
 
 /** Set for the children of a release, so that a script which starts another one is skipped. */
@@ -36,6 +36,16 @@ export async function runShown(
   // A child may answer a signal with status 0, with its work half done.
   stopper.stopped.throwIfAborted();
   return status;
+}
+
+/** How many packages to work on at once. Where none has one of the scripts, the work only waits for the disk. */
+export function widthFor(
+  projects: readonly Project[],
+  scripts: readonly string[],
+  withScripts: number,
+): number {
+  const hasAny = projects.some((project) => scripts.some((script) => hasScript(project, script)));
+  return hasAny ? withScripts : 16;
 }
 
 /** Whether `npm run` is running this script's family around us: `"version": "lank version"` has had its `preversion`. */

@@ -63,7 +63,7 @@ export function readForEdit(run: Run, name: string): TextFile & { adapt: (text: 
   const file = decodeText(pathOf(run, name), bytes);
   if (file.encode(file.text).equals(bytes)) return { ...file, adapt: (text) => text };
   return {
-    path: file.path,
+    ...file,
     text: bytes.toString('latin1'),
     encode: (text) => Buffer.from(text, 'latin1'),
     adapt: (text) => Buffer.from(text).toString('latin1'),

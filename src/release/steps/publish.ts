@@ -10,7 +10,7 @@ import type { Destination, PackagePlan } from '../model.js';
 import { packProject, scriptsBeforePack } from '../npm/pack.js';
 import { Registry } from '../npm/registry.js';
 import { type Access, moveFromTempTag, TEMP_TAG, upload as uploadTarball } from '../npm/upload.js';
-import { runScripts } from '../scripts.js';
+import { runScripts, widthFor } from '../scripts.js';
 import { type PackageStep, pathOf, projectOf, type RepoStep, rootOf, type Run } from './context.js';
 import { applyEdits } from './files.js';
 import { undoFiles } from './roll-back.js';
@@ -36,7 +36,9 @@ export const pack: RepoStep = async (run, repo) => {
     );
   await runScripts(run, root, scriptsBeforePack(repo.options), repo.options);
   const order = {
-    concurrency: run.concurrency ?? availableParallelism(),
+    concurrency:
+      run.concurrency ??
+      widthFor(projects, [...scriptsBeforePack(repo.options), 'postpack'], availableParallelism()),
     after: (project: (typeof projects)[number]) =>
       nearest(project, graphOf(area).predecessorsOf, (other) => projects.includes(other)),
   };

@@ -1,7 +1,8 @@
 import { posix } from 'node:path';
 import { askGit, commitOf } from '../../platform/git.js';
+import { mapLimited } from '../../platform/schedule.js';
 import type { ChangelogPlan, RepoPlan } from '../model.js';
-import { runScripts } from '../scripts.js';
+import { runScripts, widthFor } from '../scripts.js';
 import { pathOf, projectOf, type RepoStep, rootOf } from './context.js';
 import { applyEdits, keepCopies } from './files.js';
 import { followInLockfiles } from './lockfiles.js';
@@ -28,14 +29,15 @@ export const bump: RepoStep = async (run, repo) => {
 
   const root = rootOf(run, repo);
   await runScripts(run, root, ['preversion'], repo.options);
-  // One at a time, because `version` scripts call `git add`, and git has one index.
-  for (const plan of repo.packages) {
+  // Scripts go one at a time, because they call `git add`, and git has one index.
+  const projects = repo.packages.map((plan) => projectOf(run, plan));
+  await mapLimited(repo.packages, widthFor(projects, ['preversion', 'version'], 1), async (plan) => {
     const project = projectOf(run, plan);
     await runScripts(run, project, ['preversion'], repo.options);
     await applyEdits(run, repo, plan.edits);
     await runScripts(run, project, ['version'], repo.options);
     await log(plan.changelog);
-  }
+  });
   await applyEdits(run, repo, repo.edits);
   await log(repo.changelog);
   await runScripts(run, root, ['version'], repo.options);
