@@ -5,11 +5,12 @@ import semver from 'semver';
 import { readManifest } from '../../area/manifest.js';
 import { askGit } from '../../platform/git.js';
 import { recordOf } from '../../platform/json.js';
+import { decodeText } from '../../platform/text.js';
 import type { ChangelogPlan, RepoPlan } from '../model.js';
 import { readCommits } from '../read/commits.js';
 import { loadPreset } from '../read/presets.js';
 import { pathOf, type Run } from './context.js';
-import { readForEdit, writeFile } from './files.js';
+import { contentOf, writeFile } from './files.js';
 
 /** Where commits and issues are linked to. Only the host and path are taken, never the credentials of a remote. */
 async function linkContext(dir: string, remote = 'origin'): Promise<object> {
@@ -64,6 +65,8 @@ export async function writeChangelog(
     : `${notes}\n\nOnly the version or the dependencies have changed.`;
   run.journal.stateOf(repo).notes[tag] = entry;
   const name = posix.join(folder, 'CHANGELOG.md');
-  const file = readForEdit(run, name);
-  await writeFile(run, repo, name, file.encode(withEntry(file.text, file.adapt(entry))));
+  const file = decodeText(name, contentOf(run, name) ?? Buffer.alloc(0));
+  // A legacy code page cannot hold every character, so there the entry keeps its own bytes.
+  const added = file.isUnicode ? entry : Buffer.from(entry).toString('latin1');
+  await writeFile(run, repo, name, file.encode(withEntry(file.text, added)));
 }

@@ -6,12 +6,12 @@ import { LankError } from '../../platform/errors.js';
 import { entryAt, unlessAbsent, writeAtomically } from '../../platform/files.js';
 import { editJson } from '../../platform/json.js';
 import { displayPath } from '../../platform/paths.js';
-import { decodeText, type TextFile } from '../../platform/text.js';
+import { readText } from '../../platform/text.js';
 import type { RepoState } from '../journal.js';
 import type { Edit, RepoPlan } from '../model.js';
 import { pathOf, type Run } from './context.js';
 
-const contentOf = (run: Run, file: string) => unlessAbsent(() => readFileSync(pathOf(run, file)));
+export const contentOf = (run: Run, file: string) => unlessAbsent(() => readFileSync(pathOf(run, file)));
 const idOf = (content: Buffer | undefined) => digest(content?.toString('latin1') ?? null);
 
 async function keepCopy(run: Run, repo: RepoPlan, file: string): Promise<RepoState['files'][string]> {
@@ -54,22 +54,6 @@ export async function writeFile(run: Run, repo: RepoPlan, file: string, content:
   await writeAtomically(pathOf(run, file), content);
 }
 
-/**
- * A file that may not exist yet. One that is not valid Unicode is read byte for byte, so that none of it is lost.
- * `adapt` makes new text fit to go into it.
- */
-export function readForEdit(run: Run, name: string): TextFile & { adapt: (text: string) => string } {
-  const bytes = contentOf(run, name) ?? Buffer.alloc(0);
-  const file = decodeText(pathOf(run, name), bytes);
-  if (file.encode(file.text).equals(bytes)) return { ...file, adapt: (text) => text };
-  return {
-    ...file,
-    text: bytes.toString('latin1'),
-    encode: (text) => Buffer.from(text, 'latin1'),
-    adapt: (text) => Buffer.from(text).toString('latin1'),
-  };
-}
-
 /** Sets an entry of a pnpm catalog, in the quotes that it has. */
 function editCatalog(text: string, [, name = '', key = '']: readonly string[], value: string): string {
   const yaml = createRequire(import.meta.url)('yaml') as typeof import('yaml');
@@ -88,7 +72,7 @@ function editCatalog(text: string, [, name = '', key = '']: readonly string[], v
 /** Changes the values, and no other byte. */
 export async function applyEdits(run: Run, repo: RepoPlan, edits: readonly Edit[]): Promise<void> {
   for (const name of new Set(edits.map(({ file }) => file))) {
-    const file = readForEdit(run, name);
+    const file = readText(pathOf(run, name));
     const edit = name.endsWith('.yaml') ? editCatalog : editJson;
     const text = edits
       .filter((one) => one.file === name)
