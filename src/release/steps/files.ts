@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { digest } from '../../platform/digest.js';
 import { LankError } from '../../platform/errors.js';
 import { entryAt, unlessAbsent, writeAtomically } from '../../platform/files.js';
-import { editJson } from '../../platform/json.js';
+import { editJson } from '../../platform/json-edit.js';
 import { displayPath } from '../../platform/paths.js';
 import { readText } from '../../platform/text.js';
 import type { RepoState } from '../journal.js';
