@@ -7,8 +7,7 @@ beforeAll(async () => (registry = await startRegistryWith(['typescript'])));
 afterAll(() => registry.stop());
 
 const generate = (area, line) => area.nx(`g nx-lank:${line} --no-interactive`);
-const publish = (area, name) =>
-  area.nx(['run', `${name}:lank-exec`, `--command=npm publish --registry=${registry.url}`]);
+const publish = (area, name) => area.nx(['run', `${name}:publish`]);
 const withoutNxFiles = (area) =>
   Object.entries(area.snapshot()).filter(([path]) => !/(^|\/)\.nx\//.test(path));
 

@@ -25,6 +25,7 @@ export function publishTarget(
     executor: EXECUTORS.publish,
     cache: false,
     dependsOn: [`^${name}`, 'build'],
+    inputs: ['default', '^default'],
     metadata: { description: 'Upload this version, if the registry lacks it' },
   };
   const { dependsOn = [], ...target } = mergeTargets(inferred, own);
