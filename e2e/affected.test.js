@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createBuiltArea } from './support/built-area.js';
+import { built, createBuiltArea } from './support/built-area.js';
 import { logged } from './support/workspace.js';
 
 const AFFECTED = 'affected -t test --skip-nx-cache';
@@ -39,6 +39,7 @@ test('a new pin is no cache miss, and a new commit of the same content affects n
   area.write('other/src/a.txt', 'changed');
   await area.nx('run-many -t build');
   await area.lank('pin');
+  expect((await area.tryNx('affected -t build --head=HEAD')).all).toContain('pins that are not committed');
   expect((await area.nx('affected -t build')).all).toContain('other:build');
   expect(await area.ran('run-many -t build')).toEqual([]);
 
@@ -67,4 +68,11 @@ test('lank affected hands the run to Nx, with the projects that only Nx knows', 
   await area.lank('affected -t test');
   expect(area.logged().sort()).toEqual(['app:test', 'e2e:test', 'lib:test']);
   expect((await area.lank('affected -t test')).all).toContain('for 3 out of 3 tasks');
+});
+
+test('lank affected counts a file of the workspace for the projects whose inputs name it', async () => {
+  const nx = { targets: { test: { inputs: ['default', '{workspaceRoot}/base.json'] } } };
+  const area = await createBuiltArea('B, ignored', { packages: { other: built([], { nx }) } });
+  area.write({ 'base.json': {}, 'README.md': '' });
+  expect(await listed(area)).toEqual(['other']);
 });

@@ -161,3 +161,18 @@ test('a symlinked package outside the workspace is one project, hashed from its 
     expect.stringMatching(/^src\/a\.txt /),
   ]);
 });
+
+test('a script that is skipped because it started the run is not stored as a pass', async () => {
+  const app = {
+    scripts: { test: 'sh ci.sh' },
+    files: { 'ci.sh': 'nx run-many -t test && echo app:ci >> "$RAN_LOG"' },
+  };
+  const area = await createWorkspace(
+    'A',
+    { app, lib: {} },
+    { nxJson: { targetDefaults: { test: { cache: true } } } },
+  );
+  await area.must('npm', ['test']);
+  area.write('../ran.log', '');
+  expect((await area.tryNx('run app:test')).all).not.toContain('from the cache');
+});

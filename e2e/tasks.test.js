@@ -40,7 +40,11 @@ test('a cached build after a clean is restored after it, in the app and in its s
     'lankfile.mjs': `${IMPORT}export const rebuild = series(script('clean'), script('build'));`,
   };
   const area = await createBuiltArea('A', {
-    packages: { app: cleanable(['lib'], files), lib: cleanable(['base']), base: cleanable() },
+    packages: {
+      app: cleanable(['lib'], files),
+      lib: { ...cleanable(['base']), nx: { name: 'renamed' } },
+      base: cleanable(),
+    },
   });
   expect(await area.ran('run app:rebuild')).toEqual(['base:build', 'lib:build', 'app:build']);
   const outputs = () => ['app', 'lib', 'base'].map((dir) => area.snapshot(`${dir}/dist`));

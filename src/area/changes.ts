@@ -10,7 +10,13 @@ export type Base = { ref: string } | 'last-tag' | 'default-branch';
 
 export type RepoChanges =
   /** Absolute paths of what differs from `base`: committed, uncommitted and untracked. */
-  | { repo: Repo; base: string; files: readonly string[]; untracked: ReadonlySet<string> }
+  | {
+      repo: Repo;
+      base: string;
+      files: readonly string[];
+      untracked: ReadonlySet<string>;
+      tracked: readonly string[];
+    }
   /** There is nothing to compare with, so everything counts as changed. */
   | { repo: Repo; unknown: string };
 
@@ -56,6 +62,8 @@ async function changesIn(repo: Repo, base: Base): Promise<RepoChanges> {
       base: ref.replace('refs/tags/', ''),
       files: [...changed, ...untracked],
       untracked: new Set(untracked),
+      // Relative to the repo, and only needed to tell an untracked source from an output.
+      tracked: untracked.length > 0 ? await gitRecords(repo.dir, ['ls-files', '-z']) : [],
     };
   }
   const lacks =

@@ -25,7 +25,7 @@ export function touchedProjects(workspace: Workspace, changes: readonly RepoChan
         touched.set(project, `nothing to compare with, because ${change.unknown}`);
       continue;
     }
-    const isOutput = outputMatcher(workspace, repo);
+    const isOutput = outputMatcher(workspace, repo, change.tracked);
     const files = change.files
       .filter((file) => !isBookkeeping(root, file) && !repoDirs.has(file))
       .map((file) => ({

@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { closure, graphOf } from '../area/graph.js';
 import type { Project } from '../area/model.js';
+import { sharedTreeFinder } from '../install/shared/contents.js';
 import { linkedSiblings } from '../link/state.js';
 import { digest } from '../platform/digest.js';
 import { isFile } from '../platform/files.js';
@@ -79,8 +80,11 @@ export async function takeFingerprints(
   const { dependenciesOf, dependentsOf } = graphOf(area);
   const byName = new Map(area.projects.map((project) => [project.name, project]));
   const links = new Map(area.projects.map((project) => [project, linkedSiblings(area, project)]));
-  const linkedTo = (project: Project) =>
-    [...(links.get(project)?.keys() ?? [])].flatMap((name) => byName.get(name) ?? []);
+  const sharedTreeOf = sharedTreeFinder(area);
+  const linkedTo = (project: Project) => [
+    ...[...(links.get(project)?.keys() ?? [])].flatMap((name) => byName.get(name) ?? []),
+    ...(sharedTreeOf(project)?.siblings ?? []),
+  ];
   const below = (project: Project) =>
     [...closure(dependenciesOf(project), dependenciesOf)].filter((other) => other !== project);
 
@@ -101,6 +105,7 @@ export async function takeFingerprints(
 
   const linkLines = (project: Project) => [
     ...[...(links.get(project) ?? [])].map(([name, places]) => `linked to ${name}: ${places.join(', ')}`),
+    ...[sharedTreeOf(project) ?? []].flat().map(({ id }) => `installed from the shared tree ${digest(id)}`),
     ...linkedOffGraph(project).map((sibling) => `runs ${sibling.name} ${contentId(sources.get(sibling))}`),
   ];
   const repoLines = (project: Project) => {

@@ -19,7 +19,7 @@ export interface OutputStore {
   project: Project;
   /** Written from the project's folder. */
   globs: readonly string[];
-  /** Outputs by Nx's default, which the user never declared. Nothing is deleted from these. */
+  /** Outputs that are not this target's alone, or only by Nx's default. Nothing is deleted from these. */
   undeclared: readonly string[];
   /** The absolute path of the copy. */
   folder: string;

@@ -27,16 +27,22 @@ export interface Workspace {
 
 /**
  * Tests whether a path, relative to its repo, is a declared output. The caller applies it to untracked files only:
- * a tracked one may be edited by hand, and a cache hit must not undo that.
+ * a tracked one may be edited by hand, and a cache hit must not undo that. Outputs that take in any of `tracked`
+ * do not count as such, because a new file there may be a source that is not added yet.
  */
-export function outputMatcher({ area, outputsOf }: Workspace, repo: Repo): (path: string) => boolean {
+export function outputMatcher(
+  { area, outputsOf }: Workspace,
+  repo: Repo,
+  tracked: readonly string[] = [],
+): (path: string) => boolean {
   const matchers = area.projects
     .filter((project) => project.repo === repo)
     .flatMap((project) =>
       outputsOf(project)
         .filter((globs) => !globs.every(isExclusion))
         .map((globs) => patternMatcher(globs.map((glob) => fromRepoRoot(project, glob)))),
-    );
+    )
+    .filter((matches) => !tracked.some(matches));
   return (path) => matchers.some((matches) => matches(path));
 }
 
@@ -62,7 +68,11 @@ async function sortOut(
     files = [...files, ...hidden.map((file) => ({ ...file, path: prefix + file.path }))];
   }
 
-  const isOutput = outputMatcher(workspace, repo);
+  const isOutput = outputMatcher(
+    workspace,
+    repo,
+    files.flatMap(({ path, tracked }) => (tracked ? path : [])),
+  );
   const holdsWorkspace = isWithin(repo.dir, root);
   const all = files.filter(
     ({ path, tracked }) =>

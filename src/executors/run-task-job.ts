@@ -1,11 +1,27 @@
-import type { Job } from '../run/job.js';
+import { STARTERS_VARIABLE } from '../graph/invocation.js';
+import { LankError } from '../platform/errors.js';
+import { type Job, wouldRecurse } from '../run/job.js';
 import type { ProjectTask } from './batch.js';
 
 /** Runs a job with the variables that Nx gives a task of its own, and says whether it went well. */
 export async function runTaskJob(
-  { area, id, output, stopper, say }: ProjectTask<unknown>,
+  { area, id, target, output, stopper, say }: ProjectTask<unknown>,
   job: Job,
 ): Promise<boolean> {
+  // The daemon may not have shown the hook which script started the run.
+  if (
+    target?.cache &&
+    wouldRecurse(job, process.env) &&
+    !process.env[STARTERS_VARIABLE]?.split(' ').includes(job.project.name)
+  ) {
+    throw new LankError(
+      'E_RECURSION',
+      `"${job.script ?? ''}" of ${job.project.name} started this run, and is part of it`,
+      {
+        hint: `Leave it out with --exclude=${id.project}, or with "nx": { "includedScripts": […] } in its package.json.`,
+      },
+    );
+  }
   // Loaded here, because a run that only restores outputs starts no process.
   const { runJob } = await import('../run/run-job.js');
   const env = {

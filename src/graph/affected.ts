@@ -1,10 +1,11 @@
 import { join } from 'node:path';
-import type { ProjectGraph } from '@nx/devkit';
+import type { ProjectConfiguration, ProjectGraph } from '@nx/devkit';
 import type { RepoChanges } from '../area/changes.js';
 import { graphOf, walk } from '../area/graph.js';
 import type { Project } from '../area/model.js';
 import { describeChange, touchedProjects } from '../cache/affected.js';
-import type { Workspace } from '../cache/sources.js';
+import { patternMatcher } from '../cache/patterns.js';
+import { isBookkeeping, type Workspace } from '../cache/sources.js';
 import { linkedSiblings } from '../link/state.js';
 import { isWithin, relativePath } from '../platform/paths.js';
 import { projectMark } from './metadata.js';
@@ -17,6 +18,29 @@ export interface Affected {
   /** Undefined for a project that only Nx knows. */
   project: Project | undefined;
   reason: string;
+}
+
+function workspaceInputMatcher({
+  namedInputs = {},
+  targets = {},
+}: ProjectConfiguration): (path: string) => boolean {
+  const inputs = [
+    ...Object.values(namedInputs),
+    ...Object.values(targets).map((target) => target.inputs ?? []),
+  ].flat();
+  const patterns = inputs.map((input) =>
+    typeof input === 'string'
+      ? input
+      : 'fileset' in input
+        ? input.fileset
+        : 'json' in input
+          ? input.json
+          : '',
+  );
+  const globs = [
+    ...new Set(patterns.flatMap((pattern) => /^\{workspaceRoot\}\/(.+)/.exec(pattern)?.[1] ?? [])),
+  ];
+  return globs.length > 0 ? patternMatcher(globs) : () => false;
 }
 
 /** The projects that the changes touch and those that depend on them, by the area's edges and by Nx's. */
@@ -44,6 +68,21 @@ export function findAffected(
           : [];
       if ('unknown' in change) reasons.set(name, `nothing to compare with, because ${change.unknown}`);
       else if (paths.length > 0) reasons.set(name, describeChange(paths, change.base));
+    }
+  }
+
+  for (const change of changes) {
+    if (!('files' in change)) continue;
+    const inWorkspace = change.files
+      .filter((file) => isWithin(root, file) && !isBookkeeping(root, file))
+      .map((file) => relativePath(root, file));
+    for (const { name, data } of Object.values(nodes)) {
+      const isNamed = workspaceInputMatcher(data);
+      // The graph does not show the named inputs of a project that only Nx knows, so any file at the root may be one.
+      const paths = inWorkspace.filter(
+        (path) => path === 'nx.json' || isNamed(path) || (!projects.has(name) && !path.includes('/')),
+      );
+      if (paths.length > 0 && !reasons.has(name)) reasons.set(name, describeChange(paths, change.base));
     }
   }
 

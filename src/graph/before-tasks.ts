@@ -7,8 +7,10 @@ import { neverRepeated, takeFingerprints } from '../cache/fingerprints.js';
 import { recordHashedList } from '../cache/hashed-list.js';
 import { undoInterrupted } from '../install/interrupted.js';
 import { LankError } from '../platform/errors.js';
+import { recordOf } from '../platform/json.js';
+import { wouldRecurse } from '../run/job.js';
 import { bootstrapVariables } from './bootstrap-target.js';
-import { refuseHiddenChanges, refuseStaleHits } from './checks.js';
+import { refuseHiddenChanges, refuseStaleHits, refuseUncommittedPins } from './checks.js';
 import { finalInputs, isFingerprint, SKIPPED } from './inputs.js';
 import { declaredOutputs } from './declared.js';
 import { graphDependencies, type NxProjects, nxProjectsOf } from './dependencies.js';
@@ -19,6 +21,7 @@ import {
   nxWords,
   PARALLEL_VARIABLE,
   parallelOf,
+  STARTERS_VARIABLE,
   targetsInRun,
 } from './invocation.js';
 import { reachedByLinking, settledLinks } from './link-state.js';
@@ -55,7 +58,10 @@ export async function prepareRun(
   refuseStaleGraph(root, area, projects);
   refuseFalsePublish(area, projects, withDefaults(options).publishTargetName, inRun);
   refuseStaleHits(area, nxJson, projects, inRun);
-  if (isAffectedByDiff(words)) await refuseHiddenChanges(workspace, nxJson, projects, inRun);
+  if (isAffectedByDiff(words)) {
+    await refuseHiddenChanges(workspace, nxJson, projects, inRun);
+    if (flagValue(words, 'head') ?? process.env.NX_HEAD) await refuseUncommittedPins(root);
+  }
 
   const env: Record<string, string> = {
     [PARALLEL_VARIABLE]: String(parallelOf(words, process.env, nxJson.parallel)),
@@ -79,6 +85,17 @@ export async function prepareRun(
     if (settled === undefined) for (const reached of reachedByLinking(area, project)) unsettled.add(reached);
     env[linkStateVariable(project)] = settled ?? neverRepeated();
   }
+
+  // A script that started this very run is skipped in it, which must not be stored as a pass.
+  const starters = [...inNx].filter(([project, { config }]) =>
+    targetsOf(config).some(
+      ({ executor, options }) =>
+        executor === EXECUTORS.script &&
+        wouldRecurse({ project, script: String(recordOf(options).script) }, process.env),
+    ),
+  );
+  for (const [project] of starters) unsettled.add(project);
+  env[STARTERS_VARIABLE] = starters.map(([{ name }]) => name).join(' ');
 
   const byProject = [...inNx].map(([project, { config }]) => [project, targetsOf(config)] as const);
   Object.assign(env, await bootstrapVariables(area, byProject, argv, unsettled));

@@ -1,11 +1,12 @@
 import type { NxJsonConfiguration } from '@nx/devkit';
 import { closure, graphOf } from '../area/graph.js';
 import type { Area, Project } from '../area/model.js';
+import { PIN_FILE, STAND_INS } from '../cache/layout.js';
 import { stalePins } from '../cache/pins.js';
 import type { Workspace } from '../cache/sources.js';
 import { linkedSiblings } from '../link/state.js';
 import { LankError } from '../platform/errors.js';
-import { checkoutOf } from '../platform/git.js';
+import { askGit, checkoutOf } from '../platform/git.js';
 import { isWithin } from '../platform/paths.js';
 import { type NxProjects, nxProjectsOf } from './dependencies.js';
 import { finalInputs, type Input, isFingerprint, pinInput, projectFileset } from './inputs.js';
@@ -108,4 +109,19 @@ export async function refuseHiddenChanges(
       });
     }
   }
+}
+
+/** With a head, Nx compares commits only, and does not see a pin that was just refreshed. */
+export async function refuseUncommittedPins(root: string): Promise<void> {
+  const pins = `:(glob)${STAND_INS}/**/${PIN_FILE}`;
+  const changed = await askGit(root, ['status', '--porcelain', '--untracked-files=all', '--', pins]);
+  if (changed === undefined) return;
+  throw new LankError(
+    'E_STALE_PINS',
+    'nx affected with --head or NX_HEAD cannot see pins that are not committed',
+    {
+      detail: changed,
+      hint: 'Commit them, leave the head out, or use `lank affected`, which needs no pins.',
+    },
+  );
 }

@@ -1,10 +1,12 @@
-import { posix } from 'node:path';
+import { join, posix } from 'node:path';
 import type { NxJsonConfiguration, ProjectConfiguration } from '@nx/devkit';
+import { configError } from '../area/manifest.js';
 import type { Area, Project } from '../area/model.js';
 import { fromRepoRoot } from '../cache/patterns.js';
 import type { OutputsOf } from '../cache/sources.js';
 import { isStrings, recordOf } from '../platform/json.js';
 import { relativePath } from '../platform/paths.js';
+import { readText } from '../platform/text.js';
 import { ownTarget } from './metadata.js';
 import { EXECUTORS } from './options.js';
 import { defaultsFor, mergeTargets, type Target } from './target-defaults.js';
@@ -31,6 +33,20 @@ export function scriptNames(project: Project): string[] {
   return Object.keys(scripts).filter((name) => !LIFECYCLE.test(name) && !isHook(name));
 }
 
+function checkedTarget({ dir }: Project, name: string, value: unknown): Target {
+  const target = recordOf(value);
+  const isList = (key: string) =>
+    target[key] === undefined || (key === 'outputs' ? isStrings : Array.isArray)(target[key]);
+  const wrong = ['inputs', 'outputs', 'dependsOn'].find((key) => !isList(key));
+  if (wrong === undefined) return target;
+  throw configError(
+    readText(join(dir, 'package.json')),
+    wrong,
+    `"${wrong}" of the target "${name}" is not a list`,
+    'Put it in square brackets, or remove it.',
+  );
+}
+
 /** A project's scripts as targets: under `targetDefaults`, then its repo's turbo.json, then its own `nx` key. */
 function scriptTargets(
   area: Area,
@@ -44,7 +60,7 @@ function scriptTargets(
   const passages = [...turbo].filter(([, { dependsOn = [] }]) => dependsOn.length > 0).map(([name]) => name);
   return new Map(
     [...new Set([...scripts, ...Object.keys(own), ...passages])].map((name) => {
-      const target = recordOf(own[name]) as Target;
+      const target = checkedTarget(project, name, own[name]);
       const script = { executor: EXECUTORS.script, options: { script: name } };
       const passage = passages.includes(name)
         ? { ...ownTarget({ nothing: true }), cache: false, continuous: false, outputs: [] }

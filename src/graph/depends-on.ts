@@ -1,6 +1,8 @@
 import type { TargetConfiguration } from '@nx/devkit';
 import { closure, graphOf, nearest } from '../area/graph.js';
 import type { Area, Project } from '../area/model.js';
+import { isStrings, recordOf } from '../platform/json.js';
+import type { Target } from './target-defaults.js';
 
 type DependsOn = NonNullable<TargetConfiguration['dependsOn']>;
 
@@ -24,4 +26,27 @@ export function withoutCycles(
     const projects = nearest(project, predecessorsOf, has).map(({ name }) => name);
     return projects.length > 0 ? [{ ...config, projects }] : [];
   });
+}
+
+/** Targets are planned with package names, and Nx may know a project by another. */
+export function withNxNames(
+  nxNames: ReadonlyMap<string, string>,
+  targets: Record<string, Target>,
+): Record<string, Target> {
+  const rename = <T>(entry: T): T => {
+    const { projects } = recordOf(entry);
+    return isStrings(projects)
+      ? { ...entry, projects: projects.map((name) => nxNames.get(name) ?? name) }
+      : entry;
+  };
+  return Object.fromEntries(
+    Object.entries(targets).map(([name, { dependsOn, inputs, ...rest }]) => [
+      name,
+      {
+        ...rest,
+        ...(dependsOn && { dependsOn: dependsOn.map(rename) }),
+        ...(inputs && { inputs: inputs.map(rename) }),
+      },
+    ]),
+  );
 }

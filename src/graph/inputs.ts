@@ -77,6 +77,8 @@ export interface Translation {
   project: Project;
   /** Whether the project has a stand-in for its root. */
   unseen: boolean;
+  /** Whether what runs can load the workspace's own node_modules. */
+  usesWorkspacePackages: boolean;
   /** The project's named inputs as the user wrote them. */
   named: NamedInputs;
   variables: Variables;
@@ -118,7 +120,7 @@ export function translateInputs(translation: Translation, inputs: readonly Input
     if (!fileset) {
       // The workspace's packages are none of a sibling's. Its own are in its lockfile.
       const isForeign =
-        typeof input === 'object' && 'externalDependencies' in input && !isWithin(root, project.dir);
+        typeof input === 'object' && 'externalDependencies' in input && !translation.usesWorkspacePackages;
       kept.push(isForeign ? { externalDependencies: [] } : input);
     } else if (fileset.ofDependencies) {
       kept.push(input, ...(fileset.ignoredToo ? [variables.input(project, { kind: 'unknown' })] : []));
@@ -137,15 +139,14 @@ export function translateInputs(translation: Translation, inputs: readonly Input
               )
             : input,
         );
-      if (unseen && (!fileset.ignoredToo || isExclusion(glob))) globs.own.push(glob);
+      if (unseen) globs.own.push(glob);
       if (fileset.ignoredToo || isExclusion(glob)) globs.ignoredToo.push(glob);
     }
   }
   const includes = (list: string[]) => !list.every(isExclusion);
-  const hasOwn = includes(globs.own) || (globs.own.length > 0 && !includes(globs.ignoredToo));
   return [
     ...kept,
-    ...(hasOwn ? [variables.input(project, { kind: 'files', globs: globs.own })] : []),
+    ...(globs.own.length > 0 ? [variables.input(project, { kind: 'files', globs: globs.own })] : []),
     ...(includes(globs.ignoredToo)
       ? [variables.input(project, { kind: 'any-files', globs: globs.ignoredToo })]
       : []),

@@ -7,6 +7,9 @@ import type { NxProjects } from './dependencies.js';
 export const PARALLEL_VARIABLE = 'LANK_NX_PARALLEL';
 export const BAIL_VARIABLE = 'LANK_NX_BAIL';
 
+/** The projects whose own script started this run, and whose hashes therefore never repeat. */
+export const STARTERS_VARIABLE = 'LANK_NX_STARTERS';
+
 export function nxWords(argv: readonly string[]): string[] {
   return argv.slice(2, argv.includes('--') ? argv.indexOf('--') : undefined);
 }

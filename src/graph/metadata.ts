@@ -26,6 +26,8 @@ export interface TargetMark {
   env?: Record<string, string>;
   /** The variables that carry the target's own fingerprints. */
   variables?: string[];
+  /** Outputs that another task writes to as well. As in Turborepo, a restore deletes nothing there. */
+  sharedOutputs?: string[];
   /** For both steps of a target with cached outputs. */
   outputs?: {
     role: 'store' | 'restore';

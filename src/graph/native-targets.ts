@@ -29,10 +29,11 @@ export function isReadByNx({ root, area, project, unseen }: Translation): boolea
 }
 
 function projectJsonOf({ dir }: Project): Record<string, unknown> {
+  if (!isFile(join(dir, 'project.json'))) return {};
   try {
     return parseJsonObject(readText(join(dir, 'project.json')));
   } catch {
-    return {}; // There is none, or Nx will report what is wrong with it.
+    return {}; // Nx will report what is wrong with it.
   }
 }
 

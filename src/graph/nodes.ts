@@ -4,11 +4,12 @@ import type { Area, Project } from '../area/model.js';
 import { tagsOf } from '../area/select.js';
 import { standInOf } from '../cache/layout.js';
 import { digest } from '../platform/digest.js';
-import { relativePath } from '../platform/paths.js';
+import { isWithin, relativePath } from '../platform/paths.js';
 import { readText } from '../platform/text.js';
 import { lankfileIn } from '../tasks/lankfile.js';
 import { turboFileIn } from '../tasks/turbo.js';
 import { bootstrapTarget } from './bootstrap-target.js';
+import { withNxNames } from './depends-on.js';
 import { declaredTargets, nxKeyOf } from './declared.js';
 import {
   DEFAULT_NAMED_INPUTS,
@@ -20,7 +21,7 @@ import {
   Variables,
 } from './inputs.js';
 import type { ProjectMark } from './metadata.js';
-import { isReadByNx, nativeTargets } from './native-targets.js';
+import { isReadByNx, nativeTargets, nxNameOf } from './native-targets.js';
 import { EXECUTORS, type PluginOptions } from './options.js';
 import { publishTarget } from './publish-target.js';
 import { bridgeTarget } from './script-targets.js';
@@ -98,13 +99,23 @@ export function planNodes({ root, area, nxJson, options, standInStateOf }: Graph
   const targetsOf = declaredTargets(root, area, nxJson);
   const hasTarget = (project: Project, target: string) => targetsOf(project).has(target);
 
+  const nxNames = new Map(area.projects.map((project) => [project.name, nxNameOf(root, project)]));
   const nodes: Record<string, ProjectConfiguration> = {};
   const patches: Record<string, { targets: Record<string, Target> }> = {};
   for (const project of area.projects) {
     const standIn = standInStateOf(project);
     const { name = project.name, namedInputs, implicitDependencies, projectType } = nxKeyOf(project);
     const named = { ...DEFAULT_NAMED_INPUTS, ...nxJson.namedInputs, ...namedInputs };
-    const context = { root, area, project, unseen: standIn !== false, named, variables, hasTarget };
+    const context = {
+      root,
+      area,
+      project,
+      unseen: standIn !== false,
+      usesWorkspacePackages: isWithin(root, project.dir),
+      named,
+      variables,
+      hasTarget,
+    };
     const native = new Map(isReadByNx(context) ? nativeTargets(context) : []);
     const bridged = [...targetsOf(project)].filter(([target]) => !native.has(target));
     const scripts = [
@@ -131,7 +142,7 @@ export function planNodes({ root, area, nxJson, options, standInStateOf }: Graph
           .dependentsOf(project)
           .some((other) => !standInStateOf(other)),
       ),
-      targets: { ...Object.fromEntries(scripts), ...own },
+      targets: withNxNames(nxNames, { ...Object.fromEntries(scripts), ...own }),
       metadata: { lank: mark, targetGroups: { lank: Object.keys(own) } },
     };
     const targets = typescriptTargets(nxJson, context);

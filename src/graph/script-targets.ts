@@ -93,14 +93,19 @@ function asContinuous({ root, area, project }: Translation, target: Target): Tar
 
 /** The Nx targets for one declared target: itself, and before it a cached step where outputs lie out of Nx's reach. */
 export function bridgeTarget(context: TargetContext, name: string, declared: Target): [string, Target][] {
-  const { root, area, project, unseen, hasTarget } = context;
+  const { area, project, unseen, hasTarget } = context;
   const isScript = declared.executor === EXECUTORS.script;
   if (isScript && callsItself(context, String(declared.options?.script))) return [];
   const [converted, mark] = (unseen || isScript ? asScriptTarget(context, name, declared) : undefined) ?? [];
   const source = converted ?? (unseen ? withOptionsAtRealPaths(declared, context) : declared);
 
-  const ownPackages: Input[] = unseen && !isWithin(root, project.dir) ? [{ externalDependencies: [] }] : [];
-  const inputs = translateInputs(context, [...(source.inputs ?? NX_DEFAULT_INPUTS), ...ownPackages]);
+  // A function of the workspace's lankfile imports its tools from there, whichever project it runs for.
+  const usesWorkspacePackages = context.usesWorkspacePackages || mark?.function?.file.includes('/') === false;
+  const ownPackages: Input[] = usesWorkspacePackages ? [] : [{ externalDependencies: [] }];
+  const inputs = translateInputs({ ...context, usesWorkspacePackages }, [
+    ...(source.inputs ?? NX_DEFAULT_INPUTS),
+    ...ownPackages,
+  ]);
   const target: Target = {
     ...source,
     inputs,
@@ -126,7 +131,7 @@ export function bridgeTarget(context: TargetContext, name: string, declared: Tar
   const { globs, undeclared } =
     (name === 'build' || target.options?.script === 'build') && !isStrings(target.outputs)
       ? DEFAULT_OUTPUTS
-      : { globs: declaredGlobs, undeclared: [] };
+      : { globs: declaredGlobs, undeclared: mark.sharedOutputs ?? [] };
   if (!target.cache || globs.length === 0)
     return [[name, marked({ ...target, outputs: others }, {}, description)]];
 

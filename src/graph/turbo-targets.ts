@@ -4,6 +4,7 @@ import { relativePath } from '../platform/paths.js';
 import { quoteWord } from '../platform/shell-words.js';
 import { turboOf, type TurboTask } from '../tasks/turbo.js';
 import type { Input } from './inputs.js';
+import type { TargetMark } from './metadata.js';
 import type { Target } from './target-defaults.js';
 
 /** The variables that Turborepo hashes by itself for a package that uses one of these frameworks. */
@@ -48,6 +49,13 @@ function fileInputs(project: Project, globs: readonly string[]): Input[] {
     const fileset = fromProjectRoot(project, glob);
     return glob.startsWith('!') ? fileset : { fileset, includeIgnored: true };
   });
+}
+
+function sharedOutputsOf(task: TurboTask, all: readonly TurboTask[]): Target {
+  const top = (glob: string) => glob.split('/')[0];
+  const others = all.flatMap((other) => (other === task ? [] : other.outputs.map(top)));
+  const sharedOutputs = task.outputs.filter((glob) => !glob.startsWith('!') && others.includes(top(glob)));
+  return sharedOutputs.length > 0 ? { metadata: { lank: { sharedOutputs } satisfies TargetMark } } : {};
 }
 
 /** What the turbo.json of a project's repo says of its tasks, as Nx targets. */
@@ -119,6 +127,7 @@ export function turboTargets(area: Area, project: Project): Map<string, Target> 
               ? entry
               : { target: entry },
         ),
+        ...sharedOutputsOf(task, [...tasks.values()]),
         inputs: inputsOf(task),
         outputs: task.outputs.map((glob) => fromProjectRoot(project, glob)),
       },

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { NxJsonConfiguration } from '@nx/devkit';
 import type { Area } from '../area/model.js';
 import type { Workspace } from '../cache/sources.js';
+import { errorCode } from '../platform/errors.js';
 import { isFile } from '../platform/files.js';
 import { parseJsonObject } from '../platform/json.js';
 import { ancestors, isWithin } from '../platform/paths.js';
@@ -14,7 +15,13 @@ import { PLUGIN, pluginEntries } from './options.js';
 function readNxJson(path: string): NxJsonConfiguration {
   const own = parseJsonObject(readText(path)) as NxJsonConfiguration;
   if (typeof own.extends !== 'string') return own;
-  return { ...readNxJson(createRequire(path).resolve(own.extends)), ...own };
+  try {
+    return { ...readNxJson(createRequire(path).resolve(own.extends)), ...own };
+  } catch (error) {
+    // That workspace is not installed yet, so its Nx cannot run either.
+    if (errorCode(error) === 'MODULE_NOT_FOUND') return own;
+    throw error;
+  }
 }
 
 export function workspaceAt(root: string, area: Area): Workspace {

@@ -77,7 +77,7 @@ function removeJson(text: string, path: JSONPath, root: Node | undefined): strin
       ? before.slice(0, endOf(previous)) + before.slice(endOf(previous)).replace(/^(\s*),/, '$1')
       : before;
   // What follows on the same line must not end up inside a comment.
-  return /\/\/[^\n]*$/.test(head.slice(previous ? endOf(previous) : node.parent?.offset)) &&
+  return /\/\/[^\n]*$/.test(head.slice(previous ? endOf(previous) : node.parent.offset)) &&
     !/^[ \t]*\r?\n/.test(after)
     ? head + lead + after
     : head + after;

@@ -57,7 +57,10 @@ export const RUNNING_SCRIPTS = 'LANK_RUNNING_SCRIPTS';
 export const scriptMark = ({ dir }: Project, script: string) => `${dir}:${script}`;
 
 /** Whether this very process was started by the job's script, so that running it would never end. */
-export function wouldRecurse({ project, script }: Job, env: NodeJS.ProcessEnv): boolean {
+export function wouldRecurse(
+  { project, script }: Pick<Job, 'project' | 'script'>,
+  env: NodeJS.ProcessEnv,
+): boolean {
   if (script === undefined) return false;
   const isParent =
     env.npm_lifecycle_event === script && env.npm_package_json === join(project.dir, 'package.json');

@@ -15,7 +15,7 @@ async function fingerprints(sandbox, globs = ['**/*']) {
   const wanted = (project) => subjects.map((subject) => ({ project, subject }));
   const context = { graphDependenciesOf: graphOf(area).dependenciesOf, linksMayChange: () => false };
   const { valueOf } = await takeFingerprints(
-    { root: sandbox.path('workspace'), area, outputsOf: () => [['out', '!out/keep']] },
+    { root: sandbox.path('workspace'), area, outputsOf: () => [['out', '!out/keep'], ['lib']] },
     area.projects.flatMap(wanted),
     context,
   );
@@ -31,7 +31,7 @@ async function changedBy(area, change, globs) {
   return Object.keys(after).filter((name) => after[name] !== before[name]);
 }
 
-const files = { 'a.js': 'a', 'out/tracked.js': '', 'ü ñ\n.js': '' };
+const files = { 'a.js': 'a', 'lib/tracked.js': '', 'ü ñ\n.js': '' };
 // More repos than go without a shell.
 const create = () => createArea({ lib: { files }, b: {}, c: {}, d: {}, e: {} });
 
@@ -42,7 +42,8 @@ test.each([
   ['a deletion', (area) => area.remove('lib/a.js')],
   ['a staged rename', (area) => area.git('lib', 'mv', 'a.js', 'b.js')],
   ['a mode', (area) => chmodSync(area.path('lib/a.js'), 0o755)],
-  ['a tracked file among the outputs', (area) => area.write('lib/out/tracked.js', 'by hand')],
+  ['a tracked file among the outputs', (area) => area.write('lib/lib/tracked.js', 'by hand')],
+  ['a new file in an output folder that holds sources', (area) => area.write('lib/lib/new.js', '')],
   ['a file that the outputs exclude', (area) => area.write('lib/out/keep', '')],
   [
     'an edit that git was told to overlook',
@@ -136,4 +137,15 @@ test('a link counts, and so do the files of a sibling that is linked in with no 
   expect(await changedBy(area, () => area.lank('link'))).toEqual(['app']);
   expect(await changedBy(area, () => area.write('deep/index.js', '2'))).toEqual(['app', 'deep']);
   expect(await changedBy(area, () => area.remove('app/node_modules/lib'))).toEqual(['app']);
+});
+
+test("under a shared install, the tree's versions count, and so do the siblings that its packages load", async () => {
+  const area = createArea({ app: {}, deep: {}, apart: {} });
+  area.write({
+    '.lank/install/pnpm-lock.yaml': 'one',
+    'app/node_modules/.lank-stamps/install.json': { version: 1, layout: 'shared', packages: {} },
+  });
+  area.symlink(area.path('deep'), '.lank/install/node_modules/.pnpm/third@1.0.0/node_modules/deep');
+  expect(await changedBy(area, () => area.write('.lank/install/pnpm-lock.yaml', 'two'))).toEqual(['app']);
+  expect(await changedBy(area, () => area.write('deep/index.js', 'edit'))).toEqual(['app', 'deep']);
 });

@@ -61,3 +61,16 @@ test('with no workspace, pin says what to use', async () => {
     /E_NO_WORKSPACE[^]*lank affected/,
   );
 });
+
+test('an nx.json that extends what is not installed stops nothing, and a wrong nx key names its file', async () => {
+  const area = await pinned();
+  area.edit('app/nx.json', (nxJson) => (nxJson.extends = 'not-installed/preset.json'));
+  await area.lank('pin --check');
+  area.edit(
+    'kit/packages/a/package.json',
+    (manifest) => (manifest.nx = { targets: { build: { outputs: null } } }),
+  );
+  expect((await area.tryLank('pin')).stderr).toMatch(
+    /a\/package\.json, line \d+: "outputs" of the target "build" is not a list/,
+  );
+});

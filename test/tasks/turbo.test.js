@@ -87,3 +87,10 @@ test('a key that is not honoured is reported, and turns the cache off where a hi
   expect((await read({ futureFlags: {}, tasks: { build: {} } })).a.build.cache).toBe(false);
   await expect(read({ tasks: { build: { outputs: 'dist' } } })).rejects.toMatchObject({ code: 'E_CONFIG' });
 });
+
+test('outputs that two tasks share are marked, so that restoring one does not delete the other', async () => {
+  const { a } = await read({
+    tasks: { build: { outputs: ['dist/**', 'out/**'] }, types: { outputs: ['dist/*.d.ts'] } },
+  });
+  expect(a.build.metadata.lank.sharedOutputs).toEqual(['dist/**']);
+});

@@ -102,7 +102,14 @@ const depsCommand: CommandDefinition = {
 const cleanCommand: CommandDefinition = {
   usage: 'clean',
   summary: "Remove each project's node_modules, or with --git its uncommitted work",
-  options: () => [new Option('--git', 'discard uncommitted changes and untracked files, after a preview'), yesFlag(), ...reportFlags(), ...concurrencyFlags(), ...spodrFlags(), ...selectionFlags()],
+  options: () => [
+    new Option('--git', 'discard uncommitted changes and untracked files, after a preview'),
+    yesFlag(),
+    ...reportFlags(),
+    ...concurrencyFlags(),
+    ...spodrFlags(),
+    ...selectionFlags(),
+  ],
   examples: ['lank clean', 'lank clean --yes --scope app', 'lank clean --git --dry-run'],
   load: async () => (await import('../actions/clean.js')).clean,
 };
