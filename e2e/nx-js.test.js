@@ -68,17 +68,15 @@ test("@nx/js's inferred targets still work, still hit, and see a linked sibling'
   expect((await area.nx('run-many -t build typecheck')).all).toContain('for 2 out of 2 tasks');
 
   await area.lank('link');
-  expect((await area.nx('run web:typecheck')).all).not.toContain('from the cache');
+  expect((await area.nx('run web:build')).all).not.toContain('from the cache');
   area.write('lib/index.d.ts', 'declare const value: number; export = value;');
-  expect(await area.tryNx('run web:typecheck')).toMatchObject({
+  expect(await area.tryNx('run web:build')).toMatchObject({
     exitCode: 1,
     all: expect.stringContaining('TS2322'),
   });
 
   area.edit('app/nx.json', ({ plugins }) => plugins.pop());
-  expect((await area.tryNx('run web:typecheck')).all).toMatch(
-    /web:typecheck cannot be cached safely[^]*nx sync/,
-  );
+  expect((await area.tryNx('run web:build')).all).toMatch(/web:build cannot be cached safely[^]*nx sync/);
 });
 
 test('a sibling with no stand-in yet breaks no target', async () => {
