@@ -39,7 +39,9 @@ test('a new pin is no cache miss, and a new commit of the same content affects n
   area.write('other/src/a.txt', 'changed');
   await area.nx('run-many -t build');
   await area.lank('pin');
-  expect((await area.tryNx('affected -t build --head=HEAD')).all).toContain('pins that are not committed');
+  expect((await area.tryNx('affected -t build --base=main --head=HEAD')).all).toContain(
+    'pins that are not committed',
+  );
   expect((await area.nx('affected -t build')).all).toContain('other:build');
   expect(await area.ran('run-many -t build')).toEqual([]);
 
