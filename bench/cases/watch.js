@@ -6,7 +6,7 @@ const TASK = 'cat index.js';
 
 /** Starts a watch, and returns a function that waits until it has printed something from now on. */
 function start(area, args) {
-  const child = area.tryLank(args);
+  const child = area.startLank(args);
   const printed = (text) =>
     new Promise((resolve, reject) => {
       let seen = '';

@@ -108,7 +108,7 @@ test('add and remove keep to the shared tree, a failure changes nothing, and boo
   expect(realpathSync(area.path('app/node_modules/dep'))).toContain('/.lank/install/');
   await area.lank('remove dep');
   expect(area.exists('app/node_modules/dep')).toBe(false);
-  expect((await area.tryLank('add missing@1.0.0 --scope app')).all).toMatch(
+  expect((await area.startLank('add missing@1.0.0 --scope app')).all).toMatch(
     /ERR_PNPM_FETCH_404[^]*lank-app-/,
   );
   expect([await area.required('app', 'lib'), await area.required('app', 'tool')]).toEqual([

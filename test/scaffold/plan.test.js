@@ -145,7 +145,7 @@ test.each([
 
 test.each([
   ['lerna.json', '{"packages":["p/*"]}', '{"packages":["p/*","tools/ui"]}'],
-  ['lerna.json', '{"version":"1.0.0"}', '{"version":"1.0.0","packages": ["packages/*","tools/ui"]}'],
+  ['lerna.json', '{"version":"1.0.0"}', '{"version":"1.0.0","packages":["packages/*","tools/ui"]}'],
   [
     'asini.json',
     '{"packages":[{"glob":"p/*"}]}',

@@ -144,6 +144,11 @@ export class Sandbox {
     return this.run(process.execPath, [this.bin, ...words(args)], options);
   }
 
+  /** The same with both streams in one pipe, as on a terminal: between two pipes the order is chance. */
+  startLank(args) {
+    return this.run('sh', ['-c', 'exec "$@" 2>&1', 'sh', process.execPath, this.bin, ...words(args)]);
+  }
+
   /** Runs lank, which has to succeed. */
   lank(args, options) {
     return this.must(process.execPath, [this.bin, ...words(args)], options);

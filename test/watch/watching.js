@@ -10,7 +10,7 @@ export function save(area, path, content) {
 
 /** Starts `lank watch`, and waits until its first run is over. */
 export async function startWatch(area, args) {
-  const child = area.tryLank(args);
+  const child = area.startLank(args);
   onTestFinished(async () => {
     child.kill('SIGTERM');
     await child;
