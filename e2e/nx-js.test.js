@@ -70,7 +70,9 @@ test("@nx/js's inferred targets still work, still hit, and see a linked sibling'
   await area.lank('link');
   expect((await area.nx('run web:build')).all).not.toContain('from the cache');
   area.write('lib/index.d.ts', 'declare const value: number; export = value;');
-  expect(await area.tryNx('run web:build')).toMatchObject({
+  // `tsc --build` does not look into node_modules for changes, so only the miss shows there.
+  expect((await area.tryNx('run web:build')).all).toContain('0/1 hit');
+  expect(await area.tryNx('run web:typecheck')).toMatchObject({
     exitCode: 1,
     all: expect.stringContaining('TS2322'),
   });
