@@ -53,9 +53,11 @@ function folderGlobs(list: unknown, key: string, file: () => TextFile): string[]
   });
 }
 
+/** Whether a monorepo's glob takes folders out. `!(a|b)` does not: it matches the rest. */
+export const isExclusion = (glob: string) => /^!(?!\()/.test(glob);
+
 /** The real folders of a monorepo's packages, in the order of their paths. */
 export function packageFolders(dir: string, { globs }: Monorepo): string[] {
-  const isExclusion = (glob: string) => /^!(?!\()/.test(glob);
   const isExcluded = globMatcher(globs.filter(isExclusion).map((glob) => glob.slice(1)));
   const manifests = globs
     .filter((glob) => !isExclusion(glob))

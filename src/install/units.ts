@@ -1,4 +1,5 @@
 import { type Area, DEPENDENCY_SECTIONS, type Edge, type Project } from '../area/model.js';
+import { isExclusion } from '../area/monorepo.js';
 import { globMatcher } from '../platform/globs.js';
 import { type Edit, INSTALLED_SECTIONS, removalsOf } from './edits.js';
 import { type Hoisted, planHoisting } from './hoist.js';
@@ -80,7 +81,6 @@ function hoistingOf(
     const warning = `nothing is hoisted in ${root.repo.name}, because Yarn would put other versions in front of the hoisted ones. Use its workspaces, or --npm-client npm.`;
     return { hoisted: [], warnings: [warning] };
   }
-  const isExclusion = (glob: string) => /^!(?!\()/.test(glob);
   const isIncluded = globMatcher(rules.hoist.filter((glob) => !isExclusion(glob)));
   const isExcluded = globMatcher([
     ...rules.nohoist,

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { isScalar, isSeq, parseDocument } from 'yaml';
 import type { Monorepo } from '../area/model.js';
-import { lernaFileIn } from '../area/monorepo.js';
+import { isExclusion, lernaFileIn } from '../area/monorepo.js';
 import { usageError } from '../platform/errors.js';
 import { isFile } from '../platform/files.js';
 import { globMatcher, isGlob } from '../platform/globs.js';
@@ -11,8 +11,6 @@ import { displayPath, relativePath } from '../platform/paths.js';
 import type { TextFile } from '../platform/text.js';
 import { planEdit } from './edits.js';
 import type { Edit } from './model.js';
-
-const isExclusion = (glob: string) => /^!(?!\()/.test(glob);
 
 function excludedBy({ globs }: Monorepo, path: string): string | undefined {
   return globs.filter(isExclusion).find((glob) => globMatcher([glob.slice(1)])(path));
