@@ -1,15 +1,15 @@
 import fc from 'fast-check';
 import semver from 'semver';
 import { describe, expect, test } from 'vitest';
-import { findEdges } from '../../dist/area/edges.js';
-import { closure, graphOf } from '../../dist/area/graph.js';
-import { DEPENDENCY_SECTIONS } from '../../dist/area/model.js';
-import { INCREMENTS } from '../../dist/release/options.js';
-import { findCandidates } from '../../dist/release/plan/candidates.js';
-import { chooseTag } from '../../dist/release/plan/dist-tags.js';
-import { rewriteSpec } from '../../dist/release/plan/ranges.js';
-import { planRelease } from '../../dist/release/plan/release.js';
-import { planVersions } from '../../dist/release/plan/versions.js';
+import { findEdges } from '../../src/area/edges.js';
+import { closure, graphOf } from '../../src/area/graph.js';
+import { DEPENDENCY_SECTIONS } from '../../src/area/model.js';
+import { INCREMENTS } from '../../src/release/options.js';
+import { findCandidates } from '../../src/release/plan/candidates.js';
+import { chooseTag } from '../../src/release/plan/dist-tags.js';
+import { rewriteSpec } from '../../src/release/plan/ranges.js';
+import { planRelease } from '../../src/release/plan/release.js';
+import { planVersions } from '../../src/release/plan/versions.js';
 
 /** An area as plain values. A repo is `{ fixed, packages }`, and a package is its manifest. */
 function scopeOf(repos, options) {

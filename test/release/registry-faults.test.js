@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { SignIn } from '../../dist/release/npm/sign-in.js';
+import { SignIn } from '../../src/release/npm/sign-in.js';
 import { TOKEN } from './support/faulty-registry.js';
 import { createReleaseArea, noted } from './support/release-area.js';
 

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { githubApiUrl } from '../../dist/forge/github-client.js';
-import { accountOf, credentialOf, listRepos } from '../../dist/forge/listing/list.js';
+import { githubApiUrl } from '../../src/forge/github-client.js';
+import { accountOf, credentialOf, listRepos } from '../../src/forge/listing/list.js';
 import { createSandbox } from '../support/area.js';
 import { startGitHub, startGitLab } from './servers.js';
 

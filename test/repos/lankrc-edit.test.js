@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { addLankrcEntries, removeLankrcEntry } from '../../dist/area/lankrc-edit.js';
-import { parseLankrc } from '../../dist/area/lankrc.js';
-import { readText } from '../../dist/platform/text.js';
+import { addLankrcEntries, removeLankrcEntry } from '../../src/area/lankrc-edit.js';
+import { parseLankrc } from '../../src/area/lankrc.js';
+import { readText } from '../../src/platform/text.js';
 import { createSandbox } from '../support/area.js';
 
 const fileOf = (name, text) => readText(createSandbox({ [name]: text }).path(name));

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished } from 'vitest';
-import { digest } from '../../../dist/platform/digest.js';
+import { digest } from '../../../src/platform/digest.js';
 import { createSandbox } from '../../support/area.js';
 import { Sandbox } from '../../support/sandbox.js';
 import { startFaultyRegistry, useRegistry } from './faulty-registry.js';
