@@ -7,6 +7,7 @@ import { type Attachment, attachmentOf, reattach, withLinksDetached } from '../l
 import { entryAt, writeAtomically } from '../platform/files.js';
 import { withLock } from '../platform/lock.js';
 import type { Log } from '../platform/log.js';
+import { ownProcessId } from '../platform/process-id.js';
 import { formatStored, readStored } from '../platform/stored.js';
 import { restoreBackups } from './backups.js';
 import { restoreManifest } from './cut.js';
@@ -56,7 +57,7 @@ export function holding<T>(area: Area, repos: Iterable<Repo>, work: () => Promis
     withLock(modulesOf(repo.dir), async () => {
       await mend(whole, repo, log);
       makeIgnoredFolder(workFolderOf(repo));
-      const holder = { version: 1, pid: process.pid };
+      const holder = { version: 1, ...ownProcessId() };
       await writeAtomically(holderFileOf(repo), formatStored(holder));
       held.add(repo.dir);
       try {

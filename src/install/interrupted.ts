@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { CUT_MARK } from '../area/cut-mark.js';
 import type { Area, Repo } from '../area/model.js';
-import { errorCode } from '../platform/errors.js';
 import { entryAt } from '../platform/files.js';
 import type { Log } from '../platform/log.js';
+import { isRunning } from '../platform/process-id.js';
 import { readStored } from '../platform/stored.js';
 
 /** Exists while a command installs in a repo, and after one that was killed. */
@@ -11,12 +11,8 @@ export const workFolderOf = ({ dir }: Repo) => join(dir, '.lank-installing');
 export const holderFileOf = (repo: Repo) => join(workFolderOf(repo), 'holder.json');
 
 function isHeld(repo: Repo): boolean {
-  const pid = readStored(holderFileOf(repo), 1)?.pid;
-  try {
-    return typeof pid === 'number' && process.kill(pid, 0);
-  } catch (error) {
-    return errorCode(error) === 'EPERM';
-  }
+  const { pid, start } = readStored(holderFileOf(repo), 1) ?? {};
+  return typeof pid === 'number' && isRunning({ pid, start: typeof start === 'string' ? start : undefined });
 }
 
 /** Puts back what a killed install left changed, and says whether there was any. Cheap where there is none. */

@@ -1,26 +1,111 @@
+import { chmodSync, closeSync, mkdirSync, openSync, readdirSync, rmdirSync, unlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { digest } from './digest.js';
 import { errorCode, LankError } from './errors.js';
+import { unlessAbsent } from './files.js';
 import { displayPath } from './paths.js';
+import { isRunning, ownProcessId } from './process-id.js';
+import { signalStatus } from './stopper.js';
+import { print } from './terminal.js';
 
-/** Makes changes to one folder take turns, across processes. The lock itself lies outside git's sight. */
-export async function withLock<T>(folder: string, change: () => Promise<T>): Promise<T> {
-  const { lock } = await import('proper-lockfile');
-  const release = await lock(folder, {
-    lockfilePath: join(tmpdir(), `lank-${digest(folder)}.lock`),
-    realpath: false,
-    stale: 5000,
-    retries: { retries: 600, factor: 1.2, minTimeout: 10, maxTimeout: 100 },
-  }).catch((error: unknown) => {
-    if (errorCode(error) !== 'ELOCKED') throw error;
-    throw new LankError('E_LOCKED', `another lank command is changing ${displayPath(folder)}`, {
-      hint: 'Wait for it to end, then run this one again.',
-    });
-  });
+// A lock is a folder of claims: empty files, each named for its process. A taker adds its claim and then looks for
+// others, so of two takers at least one sees the other. No name is used twice, so anyone may delete a dead claim.
+
+const CLAIM = /^(\d+)-(\d*)-\w+$/;
+const QUIET_MS = 500;
+const PATIENCE_MS = 10 * 60_000;
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** For what another taker may have removed already, or what a later one will. */
+function tidy(remove: (path: string) => void, path: string): void {
   try {
+    remove(path);
+  } catch {
+    // Neither a dead claim nor an empty folder holds anybody up.
+  }
+}
+
+/** The pid of a running process that has another claim on the lock. */
+function rivalIn(lock: string, own: string): number | undefined {
+  for (const name of unlessAbsent(() => readdirSync(lock)) ?? []) {
+    const [, pid, start] = CLAIM.exec(name) ?? [];
+    if (pid === undefined || name === own) continue;
+    if (isRunning({ pid: Number(pid), start })) return Number(pid);
+    tidy(unlinkSync, join(lock, name));
+  }
+  return undefined;
+}
+
+function addClaim(lock: string, claim: string): void {
+  for (let tries = 1; ; tries++) {
+    try {
+      // Other users take turns through the same folder.
+      if (mkdirSync(lock, { recursive: true }) !== undefined) chmodSync(lock, 0o777);
+      return closeSync(openSync(join(lock, claim), 'wx'));
+    } catch (error) {
+      // The last owner removes the folder as it leaves.
+      if (errorCode(error) !== 'ENOENT' || tries === 100) throw error;
+    }
+  }
+}
+
+/** Takes the lock, or else returns the pid of the process that is in the way. */
+function tryToTake(lock: string, claim: string): number | undefined {
+  addClaim(lock, claim);
+  const rival = rivalIn(lock, claim);
+  if (rival !== undefined) unlinkSync(join(lock, claim));
+  return rival;
+}
+
+/** Sleeps a little, and returns the signal that came meanwhile: a command that catches Ctrl-C must not wait on. */
+function pause(): Promise<NodeJS.Signals | undefined> {
+  const caught = SIGNALS.filter((signal) => process.listenerCount(signal) > 0);
+  return new Promise((resolve) => {
+    const end = (signal?: NodeJS.Signals) => {
+      clearTimeout(timer);
+      for (const name of caught) process.off(name, end);
+      resolve(signal);
+    };
+    // Two takers that saw each other must not come back at the same moment.
+    const timer = setTimeout(end, 5 + Math.random() * 45);
+    for (const name of caught) process.on(name, end);
+  });
+}
+
+async function take(folder: string, lock: string, claim: string): Promise<void> {
+  const began = Date.now();
+  let isSaid = false;
+  for (let rival = tryToTake(lock, claim); rival !== undefined;) {
+    const other = `another lank command (process ${rival})`;
+    if (!isSaid && rival !== process.pid && Date.now() - began > QUIET_MS) {
+      isSaid = true;
+      void print('stderr', `lank: waiting for ${other}, which is changing ${displayPath(folder)}.\n`);
+    }
+    const signal = await pause();
+    if (signal || Date.now() - began > PATIENCE_MS) {
+      throw new LankError('E_LOCKED', `${other} is changing ${displayPath(folder)}`, {
+        hint: `Wait for it to end, then run this one again. If that process is not lank, delete ${lock}.`,
+        status: signal ? signalStatus(signal) : 1,
+      });
+    }
+    rival = rivalIn(lock, claim) ?? tryToTake(lock, claim);
+  }
+}
+
+/**
+ * Makes changes to one folder take turns, across processes. A lock is held for as long as its process runs, however
+ * busy that is, and no longer. It lies outside git's sight.
+ */
+export async function withLock<T>(folder: string, change: () => Promise<T>): Promise<T> {
+  const lock = join(tmpdir(), `lank-${digest(folder)}.lock`);
+  const { pid, start = '' } = ownProcessId();
+  const claim = `${pid}-${start}-${Math.random().toString(36).slice(2)}`;
+  try {
+    await take(folder, lock, claim);
     return await change();
   } finally {
-    await release();
+    tidy(unlinkSync, join(lock, claim));
+    tidy(rmdirSync, lock);
   }
 }
