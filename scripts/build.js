@@ -1,10 +1,59 @@
-// Compiles src/ to dist/ and puts each schema.json beside its implementation.
+// Bundles src/ into dist/, with the public types, each schema.json and the licences of what is bundled.
+// The bundle is CommonJS, which Node loads faster than ES modules, and each command is a chunk of its own.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, rmSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'rolldown';
 
-process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+process.chdir(join(import.meta.dirname, '..'));
+const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
+
+const entries = [
+  'index',
+  'cli/bin',
+  'graph/inputs-plugin',
+  'graph/watcher',
+  'tasks/index',
+  'tasks/runner',
+  ...Object.keys(readJson('executors.json').executors).map((name) => `executors/${name}/executor`),
+  ...Object.keys(readJson('generators.json').generators).map((name) => `generators/${name}/generator`),
+];
+// What `dependencies` lists is installed, and any other library that the source imports is bundled.
+// Semver is both: npm's libraries install it anyway, and it is slow to load as its own many files.
+const installed = Object.keys(readJson('package.json').dependencies).filter((name) => name !== 'semver');
+
+function licenceOf(folder) {
+  const { name, version, license } = readJson(join(folder, 'package.json'));
+  const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+  return `${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8').trim() : ''}\n`;
+}
+
 rmSync('dist', { recursive: true, force: true });
-execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
-cpSync('src', 'dist', { recursive: true, filter: (path) => !path.endsWith('.ts') });
+const { output } = await build({
+  input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),
+  platform: 'node',
+  external: (id, importer) =>
+    !importer?.includes('node_modules') && installed.some((name) => id === name || id.startsWith(`${name}/`)),
+  onLog: (level, log, handle) => handle(level === 'warn' ? 'error' : level, log),
+  output: {
+    dir: 'dist',
+    format: 'cjs',
+    exports: 'named',
+    strict: true,
+    comments: false,
+    chunkFileNames: 'chunks/[name].js',
+  },
+});
+writeFileSync('dist/package.json', '{ "type": "commonjs" }\n');
 chmodSync('dist/cli/bin.js', 0o755);
+
+const bundled = output
+  .flatMap(({ moduleIds = [] }) => moduleIds)
+  .flatMap((id) => /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? []);
+writeFileSync('dist/LICENSES.txt', [...new Set([...new Set(bundled)].map(licenceOf))].sort().join('\n\n'));
+
+execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.types.json'], {
+  stdio: 'inherit',
+});
+for (const path of readdirSync('src', { recursive: true }).filter((name) => name.endsWith('.json')))
+  cpSync(join('src', path), join('dist', path));

@@ -1,4 +1,9 @@
 #!/usr/bin/env node
-import { main } from './main.js';
+import module from 'node:module';
 
-process.exitCode = await main(process.argv.slice(2));
+// From Node 22 on, V8 then keeps what it has compiled of the modules loaded below.
+(module as { enableCompileCache?: () => void }).enableCompileCache?.();
+
+void import('./main.js').then(async ({ main }) => {
+  process.exitCode = await main(process.argv.slice(2));
+});

@@ -1,10 +1,10 @@
 import { spawn } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import type { Area } from '../area/model.js';
 import { REFRESH_FILE, SCRATCH, STAND_IN_FILE, standInOf } from '../cache/layout.js';
 import { isFile, unlessAbsent } from '../platform/files.js';
+import { builtEntry } from '../platform/version.js';
 
 /**
  * Makes Nx's daemon build its graph again, by changing a file that it watches and git ignores. The file goes into a
@@ -47,7 +47,7 @@ export function ensureWatcher(root: string, areaId: string): void {
       .map(Number) ?? [];
   if (owner === daemon && watcher && isAlive(watcher)) return;
 
-  const script = fileURLToPath(new URL('watcher.js', import.meta.url));
+  const script = builtEntry('graph/watcher');
   const child = spawn(process.execPath, [script, root, String(daemon), areaId], {
     detached: true,
     stdio: 'ignore',

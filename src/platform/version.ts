@@ -1,6 +1,15 @@
-import { createRequire } from 'node:module';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+// This file lies two folders deep, in the source and as a chunk of the bundle.
+const root = join(import.meta.dirname, '../..');
 
 /** The version of nx-lank itself. */
 export function ownVersion(): string {
-  return (createRequire(import.meta.url)('../../package.json') as { version: string }).version;
+  return (JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')) as { version: string }).version;
+}
+
+/** An entry of the bundle that is loaded or started by its path. */
+export function builtEntry(name: 'graph/watcher' | 'tasks/index' | 'tasks/runner'): string {
+  return join(root, 'dist', `${name}.js`);
 }

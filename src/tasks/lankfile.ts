@@ -1,11 +1,11 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import type { Area, Project } from '../area/model.js';
 import { errorCode, errorMessage, LankError } from '../platform/errors.js';
 import { evaluationError, refuseForeignOwner } from '../platform/evaluate.js';
 import { isFile } from '../platform/files.js';
 import { recordOf } from '../platform/json.js';
+import { builtEntry } from '../platform/version.js';
 import { displayPath } from '../platform/paths.js';
 import { readText } from '../platform/text.js';
 import type { Task } from './index.js';
@@ -26,7 +26,7 @@ function evaluate(path: string): Record<string, unknown> {
   const file = readText(path);
   const { createJiti } = createRequire(import.meta.url)('jiti') as typeof import('jiti');
   // A sibling need not install nx-lank to have a lankfile.
-  const alias = { 'nx-lank/tasks': fileURLToPath(new URL('index.js', import.meta.url)) };
+  const alias = { 'nx-lank/tasks': builtEntry('tasks/index') };
   const jiti = createJiti(path, { alias, moduleCache: false, fsCache: false });
   try {
     return { ...recordOf(jiti.evalModule(file.text, { filename: path, forceTranspile: true })) };

@@ -1,5 +1,4 @@
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import type { Task } from '@nx/devkit';
 import { tagsOf } from '../../area/select.js';
 import { emptyStore, type OutputStore, restoreOutputs, storeOutputs } from '../../cache/outputs.js';
@@ -8,6 +7,7 @@ import { targetMark } from '../../graph/metadata.js';
 import { digest } from '../../platform/digest.js';
 import { LankError } from '../../platform/errors.js';
 import { isStrings, recordOf } from '../../platform/json.js';
+import { builtEntry } from '../../platform/version.js';
 import { quoteWord } from '../../platform/shell-words.js';
 import { type Job, scriptJob } from '../../run/job.js';
 import { projectExecutor, type ProjectTask } from '../batch.js';
@@ -38,7 +38,7 @@ function jobOf(task: ScriptTask): Job {
   const { command, function: step, cwd = '.', env } = targetMark(target);
   const args = argumentsOf(task);
   if (step) {
-    const runner = fileURLToPath(new URL('../../tasks/runner.js', import.meta.url));
+    const runner = builtEntry('tasks/runner');
     const where = [
       join(context.root, step.file),
       step.task,
