@@ -3,11 +3,11 @@ import { describeError, LankError } from '../platform/errors.js';
 import { commitOf } from '../platform/git.js';
 import { schedule } from '../platform/schedule.js';
 import { signalStatus } from '../platform/stopper.js';
-import { bumps, type PackagePlan, type RepoPlan, type Step, type StepKind } from './model.js';
+import { bumps, type RepoPlan, type Step, type StepKind } from './model.js';
 import { demandsOf } from './prepare.js';
 import { checkRepos } from './read/checks.js';
-import { scrubbed } from './secrets.js';
-import { type PackageStep, pathOf, type Run } from './steps/context.js';
+import { scrubbed } from '../platform/secrets.js';
+import { pathOf, remoteFor, type Run, type StepWork } from './steps/context.js';
 import { commit, push, relock, tag } from './steps/git.js';
 import { hasLeft, isBegun, rollBack, stepsOf } from './steps/roll-back.js';
 import { bump, postversion } from './steps/version.js';
@@ -18,7 +18,7 @@ const STEPS_AT_ONCE = 8;
 const publishing = () => import('./steps/publish.js');
 
 /** The code of each kind of step. That for the registry is loaded only by a release that uploads. */
-const WORK: Record<StepKind, () => Promise<PackageStep> | PackageStep> = {
+const WORK: Record<StepKind, () => Promise<StepWork> | StepWork> = {
   bump: () => bump,
   commit: () => commit,
   tag: () => tag,
@@ -30,6 +30,7 @@ const WORK: Record<StepKind, () => Promise<PackageStep> | PackageStep> = {
   'dist-tag': async () => (await publishing()).distTag,
   'root-scripts': async () => (await publishing()).rootScripts,
   relock: () => relock,
+  'create-release': async () => (await import('./steps/create-release.js')).createRelease,
 };
 
 /** The flags that get a resumed release past a hook or a key, and change nothing of its plan. */
@@ -44,7 +45,8 @@ const MAY_CHANGE = [
 /** The steps in which we or a script may commit. */
 const MOVES_HEAD: readonly StepKind[] = ['bump', 'commit', 'postversion', 'pack'];
 
-async function runStep(run: Run, { id, kind, repo: dir, package: name }: Step): Promise<void> {
+async function runStep(run: Run, step: Step): Promise<void> {
+  const { id, kind, repo: dir } = step;
   const { journal } = run;
   const repo = journal.data.plan.repos.find((other) => other.dir === dir);
   if (!repo || !Object.hasOwn(WORK, kind))
@@ -56,9 +58,8 @@ async function runStep(run: Run, { id, kind, repo: dir, package: name }: Step): 
   journal.data.steps[id] = 'begun';
   await journal.save();
   try {
-    await (
-      await WORK[kind]()
-    )(run, repo, repo.packages.find((plan) => plan.name === name) as PackagePlan);
+    const work = await WORK[kind]();
+    await work(run, repo, step);
   } finally {
     if (repo.commit && MOVES_HEAD.includes(kind))
       journal.stateOf(repo).head = await commitOf(pathOf(run, repo.dir), 'HEAD');
@@ -143,7 +144,10 @@ export async function resume(run: Run): Promise<void> {
   await checkRepos(
     plan.repos
       .filter((repo) => !kept.includes(repo))
-      .map((repo) => demandsOf(run.area.root, plan.kind, repo)),
+      .map((repo) => ({
+        ...demandsOf(run.area.root, plan.kind, repo),
+        remote: repo.remote && remoteFor(run, repo),
+      })),
   );
   // The area was read from manifests that may have been half bumped, and so may have lacked edges.
   const area = withForceLocal(await loadArea(run.area.root), run.area.forceLocal);

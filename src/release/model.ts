@@ -1,5 +1,5 @@
 import type { Project } from '../area/model.js';
-import type { ReleaseOptions, StepOptions } from './options.js';
+import type { ForgeName, ReleaseOptions, StepOptions } from './options.js';
 
 /** What gets one commit and one push: a repo, or all the listed folders that share a checkout. */
 export interface Unit {
@@ -58,6 +58,13 @@ export interface LockfilePlan {
   waitsFor: string[];
 }
 
+export interface ForgeProject {
+  forge: ForgeName;
+  api: string;
+  /** Such as `org/lib`, or `group/subgroup/lib`. */
+  path: string;
+}
+
 export interface RepoPlan {
   name: string;
   dir: string;
@@ -73,8 +80,10 @@ export interface RepoPlan {
   /** An amended commit that keeps its message has none. */
   commit?: { message?: string };
   tags: string[];
-  /** Where to push. */
+  /** Where to push, with no credentials in it. */
   remote?: string;
+  /** Where each tag gets a release, and the tags that are marked as prereleases there. */
+  releases?: { project: ForgeProject; prereleases: string[] };
   options: StepOptions;
 }
 
@@ -89,7 +98,8 @@ export type StepKind =
   | 'publish-scripts'
   | 'dist-tag'
   | 'root-scripts'
-  | 'relock';
+  | 'relock'
+  | 'create-release';
 
 export interface Step {
   id: string;
@@ -97,6 +107,7 @@ export interface Step {
   /** The `dir` of its repo. */
   repo: string;
   package?: string;
+  tag?: string;
   /** The ids of the steps that must be done first. */
   after: string[];
 }

@@ -15,6 +15,9 @@ export function isIncrement(value: unknown): value is Increment {
   return INCREMENTS.some((increment) => increment === value);
 }
 
+export const FORGE_NAMES = ['github', 'gitlab'] as const;
+export type ForgeName = (typeof FORGE_NAMES)[number];
+
 /** Names or globs of packages. `true` is all of them. */
 export type Names = boolean | readonly string[];
 
@@ -66,6 +69,7 @@ export interface ReleaseOptions extends StepOptions, RegistryOptions {
   gitTagVersion?: boolean;
   push?: boolean;
   gitRemote?: string;
+  createRelease?: ForgeName;
   tagVersionPrefix?: string;
   tagVersionSeparator?: string;
   gitVersionPrefix?: string;

@@ -21,6 +21,7 @@ import { refuseLinkedLockfiles, unrecordedEdges } from './plan/lockfiles.js';
 import { planRelease } from './plan/release.js';
 import { type Level, planVersions, type Question, versionOf, type Versions } from './plan/versions.js';
 import { branchOf, checkRepos, type Demands } from './read/checks.js';
+import { checkForges, readForgeProject } from './read/forges.js';
 import { commitsSince, reachableTags, readHistory, taggedAtHead } from './read/history.js';
 import { readLockfiles } from './read/lockfiles.js';
 import { versionInTag } from './tags.js';
@@ -132,15 +133,16 @@ function rootProjects({ area }: Scope): Project[] {
   });
 }
 
-async function readRepo(unit: Unit) {
+async function readRepo(unit: Unit, isBumped: boolean) {
   const tags = unit.fixed && unit.options.conventionalCommits ? await reachableTags(unit) : [];
   const lastTag = tags.find((tag) => versionInTag(unit, unit.name, tag));
-  const [branch, head, lockfiles] = await Promise.all([
+  const [branch, head, lockfiles, forge] = await Promise.all([
     branchOf(unit.dir),
     commitOf(unit.dir, 'HEAD'),
     readLockfiles(unit),
+    isBumped ? readForgeProject(unit) : undefined,
   ]);
-  return [unit, { lastTag, branch, head, lockfiles }] as const;
+  return [unit, { lastTag, branch, head, lockfiles, forge }] as const;
 }
 
 /** Reads git and the registries, plans a release, and checks every repo. It changes nothing. */
@@ -157,10 +159,13 @@ export async function prepareRelease(scope: Scope, kind: ReleaseKind, ask: AskVe
   for (const project of versions.keys()) if (!project.private) refuseUnpublishable(area, project);
 
   const edges = edgesWithRoots(scope, rootProjects(scope));
-  const repos = new Map(await mapLimited(selectedUnits(scope), 8, readRepo));
+  const isReleased = ({ projects }: Unit) => projects.some((project) => versions.has(project));
+  const repos = new Map(
+    await mapLimited(selectedUnits(scope), 8, (unit) => readRepo(unit, bumps(kind) && isReleased(unit))),
+  );
   const unrecorded: Edge[] = [];
   for (const [unit, { branch, lockfiles }] of repos) {
-    if (unit.projects.some((project) => versions.has(project))) refuseLinkedLockfiles(unit, lockfiles, edges);
+    if (isReleased(unit)) refuseLinkedLockfiles(unit, lockfiles, edges);
     if (!registries || bumps(kind) || kind === 'canary') continue;
     const waiting = await registries.fetchable(scope, unrecordedEdges(unit, lockfiles, edges), wanted);
     if (branch !== undefined || !unit.inGit) unrecorded.push(...waiting);
@@ -178,5 +183,6 @@ export async function prepareRelease(scope: Scope, kind: ReleaseKind, ask: AskVe
       return unit && bumps(kind) ? bumpDemands(unit, repo.tags) : demands;
     }),
   );
+  await checkForges(plan.repos);
   return { ...plan, warnings: [...plan.warnings, ...warnings] };
 }

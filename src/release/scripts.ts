@@ -6,7 +6,7 @@ import { recordOf } from '../platform/json.js';
 import { prefixLines } from '../platform/prefix.js';
 import type { Stopper } from '../platform/stopper.js';
 import { hasScript, type Job } from '../run/job.js';
-import { scrub } from './secrets.js';
+import { scrub } from '../platform/secrets.js';
 
 /** Set for the children of a release, so that a script which starts another one is skipped. */
 export const RELEASING = 'LANK_RELEASING';

@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { until } from '../support/area.js';
 import { createReleaseArea, noted } from './support/release-area.js';
@@ -135,4 +137,24 @@ test('a journal of a later format, or a damaged one, is refused', async () => {
   expect(await area.refusal('publish patch --yes', 'E_FORMAT')).toContain('Upgrade');
   area.write('.lank/release/journal.json', { version: 1, plan: {} });
   expect(await area.refusal('publish patch --yes', 'E_FORMAT')).toContain('damaged');
+});
+
+test('a stored journal of format 1 is resumed, with the tarball that it holds', async () => {
+  const stored = readFileSync(join(import.meta.dirname, 'fixtures/journal-1.json'), 'utf8');
+  const area = await createReleaseArea({ lib: {}, app: { dependsOn: ['lib'] } });
+  // The state that it was written in: lib is pushed and its upload was refused, and app is untouched.
+  area.edit('lib/package.json', (manifest) => (manifest.version = '1.1.0'));
+  area.commit('lib', 'v1.1.0');
+  area.git('lib', 'tag', 'v1.1.0');
+  area.git('lib', 'push', '-q', '--tags', 'origin', 'main');
+  const { journal, files } = JSON.parse(stored.replaceAll('http://registry.invalid/', area.registry.url));
+  area.write('.lank/release/journal.json', journal);
+  for (const [path, content] of Object.entries(files))
+    area.write(`.lank/release/${path}`, Buffer.from(content, 'base64'));
+
+  await area.lank('publish minor --yes');
+  expect([area.registry.uploads, area.remoteTags('app')]).toEqual([['lib@1.1.0', 'app@1.1.0'], ['v1.1.0']]);
+  expect((await area.registry.tarball('lib', '1.1.0')).manifest.gitHead).toBe(journal.repos.lib.head);
+  expect([area.subjects('lib'), area.exists('.lank')]).toEqual([['v1.1.0', 'first'], false]);
+  expect(area.read('app/CHANGELOG.md')).toContain('1.1.0');
 });

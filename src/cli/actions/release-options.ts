@@ -11,6 +11,7 @@ import { readSettings, type Session } from '../session.js';
 export interface ReleaseFlags extends Omit<ReleaseOptions, 'canary'> {
   canary?: string | boolean;
   skipGit?: boolean;
+  githubRelease?: boolean;
   skipNpm?: boolean;
   yes?: boolean;
   abandon?: boolean;
@@ -23,8 +24,12 @@ export interface ReleaseFlags extends Omit<ReleaseOptions, 'canary'> {
 export const isSource = (bump: unknown) => bump === 'from-git' || bump === 'from-package';
 
 function normalise(command: Command, flags: ReleaseFlags): ReleaseOptions {
-  const { canary, skipGit, ...options } = flags;
+  const { canary, skipGit, githubRelease, ...options } = flags;
   const typed = Object.keys(flags).filter((name) => command.getOptionValueSource(name) === 'cli');
+  if (githubRelease && !typed.includes('createRelease')) {
+    if (typed.includes('githubRelease')) typed.push('createRelease');
+    if (typed.includes('githubRelease') || !options.createRelease) options.createRelease = 'github';
+  }
   let given = command.name() === 'diff' ? undefined : command.args[0];
   // A flag with an optional value swallows the bump after it, as in `--canary minor`.
   for (const key of ['forcePublish', 'conventionalPrerelease', 'conventionalGraduate'] as const) {

@@ -15,7 +15,7 @@ import type { OptionsOf } from '../../release/options.js';
 import { describePlan } from '../../release/plan/describe.js';
 import { prepareRelease } from '../../release/prepare.js';
 import { RELEASING } from '../../release/scripts.js';
-import { scrubbed } from '../../release/secrets.js';
+import { scrubbed } from '../../platform/secrets.js';
 import type { Run } from '../../release/steps/context.js';
 import { openSession, printJson, type Session } from '../session.js';
 import { isSource, openScope, type ReleaseFlags, releaseOptions } from './release-options.js';

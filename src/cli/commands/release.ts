@@ -1,4 +1,5 @@
 import { Option } from 'commander';
+import { FORGE_NAMES } from '../../release/options.js';
 import type { CommandDefinition } from '../command.js';
 import {
   concurrencyFlags,
@@ -78,6 +79,11 @@ const versionFlags = () => [
     flag('--sign-git-commit', 'sign the commit'),
     flag('--signoff-git-commit', 'add Signed-off-by to the commit'),
     flag('--sign-git-tag', 'sign the tags'),
+    flag(
+      '--create-release <forge>',
+      'make a release of each tag, with its changelog entry as the notes',
+    ).choices(FORGE_NAMES),
+    hidden('--github-release'),
     hidden('--skip-git'),
   ]),
   ...selectionFlags(['-m']),

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import Config from '@npmcli/config';
 import npmDefinitions from '@npmcli/config/lib/definitions/index.js';
 import { isFile } from '../../platform/files.js';
-import { rememberSecret } from '../secrets.js';
+import { rememberSecret } from '../../platform/secrets.js';
 
 export type NpmConfig = Readonly<Record<string, unknown>>;
 

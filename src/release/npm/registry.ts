@@ -6,7 +6,7 @@ import { isRecord, recordOf } from '../../platform/json.js';
 import type { Destination } from '../model.js';
 import type { RegistryOptions } from '../options.js';
 import { chooseTag, type Published } from '../plan/dist-tags.js';
-import { rememberSecret } from '../secrets.js';
+import { rememberSecret } from '../../platform/secrets.js';
 import { configFolderOf, type NpmConfig, npmConfigIn } from './config.js';
 
 /** How often one request is made at the most. */

@@ -1,5 +1,5 @@
 import { LankError } from '../../platform/errors.js';
-import { rememberSecret } from '../secrets.js';
+import { rememberSecret } from '../../platform/secrets.js';
 
 /** The user's part in uploads. They run side by side, and only one at a time may have the terminal. */
 export class SignIn {

@@ -9,7 +9,7 @@ function lockfileLine({ file, waitsFor }: LockfilePlan): string {
 }
 
 function rowsOf(repo: RepoPlan): [string, string][] {
-  const { packages, commit, tags, remote, branch = '', options } = repo;
+  const { packages, commit, tags, remote, releases, branch = '', options } = repo;
   const rows = (label: string, texts: string[]) => texts.map((text): [string, string] => [label, text]);
   const subject = commit?.message?.split('\n')[0];
   const commitLine = [options.amend && 'amend HEAD', subject !== undefined && JSON.stringify(subject)]
@@ -42,6 +42,10 @@ function rowsOf(repo: RepoPlan): [string, string][] {
       packages.flatMap(({ name, version, upload }) =>
         upload ? `${name}@${version} to ${upload.registry} as ${upload.tag}` : [],
       ),
+    ),
+    ...rows(
+      'release',
+      releases ? tags.map((tag) => `${tag} of ${releases.project.path} at ${releases.project.api}`) : [],
     ),
   ];
 }

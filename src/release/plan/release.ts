@@ -1,11 +1,14 @@
 import { join } from 'node:path';
+import semver from 'semver';
 import { inDependencyOrder } from '../../area/graph.js';
 import type { Edge, Project } from '../../area/model.js';
 import { relativePath } from '../../platform/paths.js';
+import { withoutCredentials } from '../../platform/secrets.js';
 import {
   bumps,
   type Destination,
   type Edit,
+  type ForgeProject,
   type PackagePlan,
   type ReleaseKind,
   type ReleasePlan,
@@ -30,10 +33,10 @@ export interface Facts {
   /** Of the packages to upload. */
   destinations: ReadonlyMap<Project, Destination>;
   bases: ReadonlyMap<Project, string>;
-  /** The nearest release tag of each repo, its branch and HEAD, and its lockfiles. */
+  /** The nearest release tag of each repo, its branch and HEAD, its lockfiles, and where it gets releases. */
   repos: ReadonlyMap<
     Unit,
-    { lastTag?: string; branch?: string; head?: string; lockfiles: readonly Lockfile[] }
+    { lastTag?: string; branch?: string; head?: string; lockfiles: readonly Lockfile[]; forge?: ForgeProject }
   >;
   /** The edges for which an earlier release left a lockfile waiting. */
   unrecorded: readonly Edge[];
@@ -54,7 +57,7 @@ function planRepo(
 ): RepoPlan {
   const { kind, versions, destinations } = facts;
   const { options } = unit;
-  const { lastTag, branch, head, lockfiles = [] } = facts.repos.get(unit) ?? {};
+  const { lastTag, branch, head, forge, lockfiles = [] } = facts.repos.get(unit) ?? {};
   const path = (absolute: string) => relativePath(scope.area.root, absolute);
   const changes = allChanges.filter(({ edge }) => unit.projects.some(({ repo }) => repo === edge.from.repo));
   const isOwn = ({ edge }: RangeChange) => versions.has(edge.from) && catalogOf(edge.spec) === undefined;
@@ -93,7 +96,7 @@ function planRepo(
     head,
     options: stepOptionsOf(options),
   };
-  const remote = pushes(options) ? remoteOf(options) : undefined;
+  const remote = pushes(options) ? withoutCredentials(remoteOf(options)) : undefined;
   if (!bumps(kind)) {
     const waiting = locks.filter(({ refresh }) => refresh === 'later');
     const inGit = waiting.length > 0 && unit.inGit && commits(options);
@@ -111,9 +114,11 @@ function planRepo(
     from: unit.fixed.version,
     to: version,
   };
-  const tags = [
-    ...new Set(released.map((project) => tagOf(unit, project.name, versions.get(project) ?? ''))),
+  const tagsOf = (projects: readonly Project[]) => [
+    ...new Set(projects.map((project) => tagOf(unit, project.name, versions.get(project) ?? ''))),
   ];
+  const tags = tagsOf(released);
+  const prereleases = tagsOf(released.filter((project) => semver.prerelease(versions.get(project) ?? '')));
   const hasRootLog = fixed && !released.some(({ dir }) => dir === unit.dir);
   return {
     ...repo,
@@ -122,6 +127,7 @@ function planRepo(
     lockfiles: locks,
     tags: commits(options) ? tags : [],
     ...(commits(options) && { commit: { message: messageOf(unit, tags, version) }, remote }),
+    ...(forge && { releases: { project: forge, prereleases } }),
   };
 }
 
@@ -146,6 +152,11 @@ export function planRelease(scope: Scope, facts: Facts): ReleasePlan {
     warnings.push(
       `${file} must wait until ${waitsFor.join(', ')} is published. \`lank publish from-git\` finishes it.`,
     );
+  }
+  for (const [{ name, options }, { releases }] of repos) {
+    // A lerna.json's setting is meant for the releases that push tags, and needs no remark in the others.
+    if (options.typed?.includes('createRelease') && !releases)
+      warnings.push(`--create-release does nothing in ${name}, because no new tag is pushed there.`);
   }
   return { kind, repos: [...repos.values()], steps: planSteps(scope, kind, repos, order), warnings };
 }

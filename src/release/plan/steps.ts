@@ -43,6 +43,28 @@ function openingOf(kind: ReleaseKind, repo: RepoPlan): StepKind[] {
   return wanted.filter(([, isWanted]) => isWanted).map(([step]) => step);
 }
 
+/**
+ * The releases on a forge come last, so that none announces what cannot be installed yet and a forge that is down
+ * holds up no upload. They go one at a time, as GitHub asks.
+ */
+function forgeSteps(repos: Iterable<RepoPlan>, others: readonly Step[]): Step[] {
+  const awaited = new Set(others.flatMap(({ after }) => after));
+  let after = others.map(({ id }) => id).filter((id) => !awaited.has(id));
+  return [...repos].flatMap(({ dir, tags, releases }) =>
+    (releases ? tags : []).map((tag) => {
+      const step: Step = {
+        id: stepId('create-release', `${dir}:${tag}`),
+        kind: 'create-release',
+        repo: dir,
+        tag,
+        after,
+      };
+      after = [step.id];
+      return step;
+    }),
+  );
+}
+
 /** Every step of a release, each with the steps that it waits for. */
 export function planSteps(
   scope: Scope,
@@ -66,7 +88,7 @@ export function planSteps(
   const where = (test: (other: Unit) => boolean) =>
     [...repos].filter(([other]) => test(other)).map(([, repo]) => repo);
 
-  return [...repos].flatMap(([unit, repo]) => {
+  const inRepos = [...repos].flatMap(([unit, repo]) => {
     const steps: Step[] = [];
     const add = (step: StepKind, after: string[], name?: string) => {
       const id = stepId(step, name ?? repo.dir);
@@ -100,4 +122,5 @@ export function planSteps(
     }
     return steps;
   });
+  return [...inRepos, ...forgeSteps(repos.values(), inRepos)];
 }

@@ -9,6 +9,7 @@ import { decodeText } from '../../platform/text.js';
 import type { ChangelogPlan, RepoPlan } from '../model.js';
 import { readCommits } from '../read/commits.js';
 import { loadPreset } from '../read/presets.js';
+import { parseRemote } from '../remote-address.js';
 import { pathOf, type Run } from './context.js';
 import { contentOf, writeFile } from './files.js';
 
@@ -18,16 +19,14 @@ async function linkContext(dir: string, remote = 'origin'): Promise<object> {
   const named = recordOf(repository).url ?? repository;
   const url = typeof named === 'string' ? named : await askGit(dir, ['remote', 'get-url', '--', remote]);
   const hosted = url === undefined ? undefined : hostedGitInfo.fromUrl(url);
-  const [, domain, owner, name] = hosted
-    ? [url, hosted.domain, hosted.user, hosted.project]
-    : (/^(?:(?:git\+)?(?:https?|ssh):\/\/(?:[^/]*@)?|\w+@)([^/:]+)(?::\d+)?[/:](.+)\/([^/]+?)(?:\.git)?\/?$/.exec(
-        url ?? '',
-      ) ?? []);
-  if (domain === undefined) return { linkCompare: false, linkReferences: false };
+  const { host, path = '' } = hosted
+    ? { host: hosted.domain, path: `${hosted.user}/${hosted.project}` }
+    : (parseRemote(url ?? '') ?? {});
+  if (host === undefined) return { linkCompare: false, linkReferences: false };
   return {
-    host: `https://${domain}`,
-    owner,
-    repository: name,
+    host: `https://${host}`,
+    owner: posix.dirname(path),
+    repository: posix.basename(path),
     commit: hosted?.type === 'bitbucket' ? 'commits' : 'commit',
   };
 }
@@ -63,7 +62,9 @@ export async function writeChangelog(
   const entry = notes.includes('\n')
     ? notes
     : `${notes}\n\nOnly the version or the dependencies have changed.`;
-  run.journal.stateOf(repo).notes[tag] = entry;
+  const kept = run.journal.stateOf(repo).notes;
+  // The packages of a fixed repo share a tag, and the root's entry covers them all.
+  if (folder === repo.dir || !Object.hasOwn(kept, tag)) kept[tag] = entry;
   const name = posix.join(folder, 'CHANGELOG.md');
   const file = decodeText(name, contentOf(run, name) ?? Buffer.alloc(0));
   // A legacy code page cannot hold every character, so there the entry keeps its own bytes.

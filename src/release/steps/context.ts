@@ -4,10 +4,11 @@ import type { Project } from '../../area/model.js';
 import { LankError } from '../../platform/errors.js';
 import type { Log } from '../../platform/log.js';
 import { isWithin } from '../../platform/paths.js';
+import { withoutCredentials } from '../../platform/secrets.js';
 import type { Journal } from '../journal.js';
-import type { PackagePlan, RepoPlan } from '../model.js';
+import type { PackagePlan, RepoPlan, Step } from '../model.js';
 import type { SignIn } from '../npm/sign-in.js';
-import type { OptionsOf } from '../options.js';
+import { type OptionsOf, remoteOf } from '../options.js';
 import type { ScriptContext } from '../scripts.js';
 
 /** What one run of a release works with. A run that resumes has its own. */
@@ -21,8 +22,20 @@ export interface Run extends ScriptContext {
 }
 
 /** Does one step. It may have been begun before, by a run that was killed. */
-export type RepoStep = (run: Run, repo: RepoPlan) => Promise<void>;
-export type PackageStep = (run: Run, repo: RepoPlan, plan: PackagePlan) => Promise<void>;
+export type StepWork = (run: Run, repo: RepoPlan, step: Step) => Promise<void>;
+
+export function packageOf({ packages }: RepoPlan, step: Step): PackagePlan {
+  const plan = packages.find(({ name }) => name === step.package);
+  if (!plan) throw new Error(`The step ${step.id} is for no package of its repo.`);
+  return plan;
+}
+
+/** The remote as git gets it. The plan has none of the credentials that `--git-remote` may hold. */
+export function remoteFor(run: Run, { dir, remote = 'origin' }: RepoPlan): string {
+  const repo = run.area.repos.find((other) => other.dir === pathOf(run, dir));
+  const given = remoteOf(run.optionsOf(repo));
+  return withoutCredentials(given) === remote ? given : remote;
+}
 
 export const pathOf = ({ area }: Pick<Run, 'area'>, path: string) => resolve(area.root, path);
 

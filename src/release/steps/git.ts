@@ -4,7 +4,7 @@ import { displayPath } from '../../platform/paths.js';
 import type { RepoPlan } from '../model.js';
 import { branchOf, remoteRefs } from '../read/checks.js';
 import { RELOCK_SUBJECT } from '../read/history.js';
-import { pathOf, type RepoStep, type Run } from './context.js';
+import { pathOf, remoteFor, type StepWork, type Run } from './context.js';
 import { refreshLockfile } from './lockfiles.js';
 import { filesOf } from './version.js';
 
@@ -32,7 +32,7 @@ const differs = async (dir: string, args: readonly string[]) =>
   (await tryGit(dir, ['--literal-pathspecs', 'diff', '--quiet', ...args])).status !== 0;
 
 /** Commits the release's files, and what the scripts have staged. */
-export const commit: RepoStep = async (run, repo) => {
+export const commit: StepWork = async (run, repo) => {
   const dir = pathOf(run, repo.dir);
   const files = filesOf(repo).map((file) => pathOf(run, file));
   // Through ls-files, because `git add` fails on a file that git ignores.
@@ -54,18 +54,14 @@ export const commit: RepoStep = async (run, repo) => {
   else if (await differs(dir, ['--cached'])) await gitCommit(dir, repo, message);
 };
 
-export const tag: RepoStep = async (run, repo) => {
+export const tag: StepWork = async (run, repo) => {
   const kind = repo.options.signGitTag ? '--sign' : '--annotate';
   for (const name of repo.tags)
     await git(pathOf(run, repo.dir), ['tag', kind, `--message=${name}`, '--', name]);
 };
 
-async function pushAtomically(
-  run: Run,
-  repo: RepoPlan,
-  remote: string,
-  tags: readonly string[],
-): Promise<void> {
+async function pushAtomically(run: Run, repo: RepoPlan, tags: readonly string[]): Promise<void> {
+  const remote = remoteFor(run, repo);
   const dir = pathOf(run, repo.dir);
   const refs = [`refs/heads/${repo.branch ?? ''}`, ...tags.map((name) => `refs/tags/${name}`)];
   const flags = ['--atomic', '--no-verify', '--no-follow-tags'];
@@ -83,16 +79,16 @@ async function pushAtomically(
   });
 }
 
-export const push: RepoStep = async (run, repo) => {
+export const push: StepWork = async (run, repo) => {
   if (repo.remote === undefined) return;
-  await pushAtomically(run, repo, repo.remote, repo.tags);
+  await pushAtomically(run, repo, repo.tags);
   run.log.info(
     `${repo.name}: pushed ${repo.tags.length > 3 ? `${repo.tags.length} tags` : repo.tags.join(', ')} to ${repo.remote}`,
   );
 };
 
 /** Completes the lockfiles that had to wait for an upload, in a commit of their own. */
-export const relock: RepoStep = async (run, repo) => {
+export const relock: StepWork = async (run, repo) => {
   const dir = pathOf(run, repo.dir);
   if (repo.commit && (await branchOf(dir)) !== repo.branch) {
     throw new LankError('E_BRANCH', `${displayPath(dir)} has left the branch of the release`, {
@@ -110,15 +106,14 @@ export const relock: RepoStep = async (run, repo) => {
   run.log.info(`${repo.name}: updated ${files.map(displayPath).join(', ')}`);
   if (repo.remote === undefined) return;
 
-  const tip = (await remoteRefs(dir, repo.remote)).get(`refs/heads/${repo.branch ?? ''}`) ?? '';
+  const tip = (await remoteRefs(dir, remoteFor(run, repo))).get(`refs/heads/${repo.branch ?? ''}`) ?? '';
   const known = await commitOf(dir, tip);
   const ahead =
     known === undefined
       ? []
       : await gitRecords(dir, ['log', '-z', '--no-show-signature', '--format=%s', `${known}..HEAD`]);
   // Commits that the user has held back are not ours to push.
-  if (ahead.every((subject) => subject.startsWith(RELOCK_SUBJECT)))
-    await pushAtomically(run, repo, repo.remote, []);
+  if (ahead.every((subject) => subject.startsWith(RELOCK_SUBJECT))) await pushAtomically(run, repo, []);
   else
     run.log.warn(
       `${repo.name} has commits that are not pushed, so that of its lockfile is not pushed either.`,

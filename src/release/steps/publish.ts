@@ -11,12 +11,12 @@ import { packProject, scriptsBeforePack } from '../npm/pack.js';
 import { Registry } from '../npm/registry.js';
 import { type Access, moveFromTempTag, TEMP_TAG, upload as uploadTarball } from '../npm/upload.js';
 import { runScripts, widthFor } from '../scripts.js';
-import { type PackageStep, pathOf, projectOf, type RepoStep, rootOf, type Run } from './context.js';
+import { packageOf, pathOf, projectOf, type StepWork, rootOf, type Run } from './context.js';
 import { applyEdits } from './files.js';
 import { undoFiles } from './roll-back.js';
 
 /** Packs all of a repo's packages into the journal, so that a later run uploads the same bytes. */
-export const pack: RepoStep = async (run, repo) => {
+export const pack: StepWork = async (run, repo) => {
   const { area, journal } = run;
   const { kind, repos } = journal.data.plan;
   const versions = new Map(
@@ -66,7 +66,8 @@ async function accessFor(run: Run, plan: PackagePlan): Promise<[Access, Destinat
   });
 }
 
-export const upload: PackageStep = async (run, repo, plan) => {
+export const upload: StepWork = async (run, repo, step) => {
+  const plan = packageOf(repo, step);
   const { name, version } = plan;
   const [access, destination] = await accessFor(run, plan);
   const manifest = parseJsonObject(readText(run.journal.packedFile(name, 'json')));
@@ -79,15 +80,16 @@ export const upload: PackageStep = async (run, repo, plan) => {
   else run.log.info(`${repo.name}: the registry has ${name}@${version}`);
 };
 
-export const distTag: PackageStep = async (run, repo, plan) => {
+export const distTag: StepWork = async (run, repo, step) => {
+  const plan = packageOf(repo, step);
   const [access, destination] = await accessFor(run, plan);
   run.log.info(
     `${repo.name}: tagged ${plan.name}@${plan.version} as ${await moveFromTempTag(access, plan.version, destination)}`,
   );
 };
 
-export const publishScripts: PackageStep = (run, repo, plan) =>
-  runScripts(run, projectOf(run, plan), ['publish', 'postpublish'], repo.options);
+export const publishScripts: StepWork = (run, repo, step) =>
+  runScripts(run, projectOf(run, packageOf(repo, step)), ['publish', 'postpublish'], repo.options);
 
-export const rootScripts: RepoStep = (run, repo) =>
+export const rootScripts: StepWork = (run, repo) =>
   runScripts(run, rootOf(run, repo), ['publish', 'postpublish'], repo.options);

@@ -4,7 +4,7 @@ import { displayPath } from '../../platform/paths.js';
 import type { RepoPlan } from '../model.js';
 import { stepId } from '../plan/steps.js';
 import { branchOf, remoteRefs, uncommittedFiles } from '../read/checks.js';
-import { pathOf, type Run } from './context.js';
+import { pathOf, remoteFor, type Run } from './context.js';
 import { changedByOthers, restoreFiles } from './files.js';
 
 export const stepsOf = ({ journal }: Pick<Run, 'journal'>, { dir }: RepoPlan) =>
@@ -22,7 +22,7 @@ export async function hasLeft(run: Run, repo: RepoPlan): Promise<boolean> {
   if (isOut || repo.remote === undefined || !steps[stepId('postversion', repo.dir)]) return isOut;
   // A `postversion` script may push, and a push may land although its answer is lost.
   const dir = pathOf(run, repo.dir);
-  const refs = await remoteRefs(dir, repo.remote).catch(() => undefined);
+  const refs = await remoteRefs(dir, remoteFor(run, repo)).catch(() => undefined);
   if (!refs) return true;
   const { base, head } = run.journal.stateOf(repo);
   const commit = await commitOf(dir, `refs/tags/${repo.tags[0] ?? ''}`);

@@ -3,7 +3,7 @@ import { askGit, commitOf } from '../../platform/git.js';
 import { mapLimited } from '../../platform/schedule.js';
 import type { ChangelogPlan, RepoPlan } from '../model.js';
 import { runScripts, widthFor } from '../scripts.js';
-import { pathOf, projectOf, type RepoStep, rootOf } from './context.js';
+import { pathOf, projectOf, type StepWork, rootOf } from './context.js';
 import { applyEdits, keepCopies } from './files.js';
 import { followInLockfiles } from './lockfiles.js';
 
@@ -17,7 +17,7 @@ export function filesOf(repo: RepoPlan): string[] {
 }
 
 /** Writes versions, ranges, changelogs and lockfiles, with the scripts between them in lerna's order. */
-export const bump: RepoStep = async (run, repo) => {
+export const bump: StepWork = async (run, repo) => {
   const dir = pathOf(run, repo.dir);
   const state = run.journal.stateOf(repo);
   if (repo.commit) state.base = await commitOf(dir, 'HEAD');
@@ -44,7 +44,7 @@ export const bump: RepoStep = async (run, repo) => {
   await followInLockfiles(run, repo);
 };
 
-export const postversion: RepoStep = async (run, repo) => {
+export const postversion: StepWork = async (run, repo) => {
   for (const project of [...repo.packages.map((plan) => projectOf(run, plan)), rootOf(run, repo)])
     await runScripts(run, project, ['postversion'], repo.options);
 };

@@ -1,4 +1,4 @@
-import { asLankError, LankError } from '../platform/errors.js';
+import { asLankError, LankError } from './errors.js';
 
 const SECRET_VARIABLE = /(TOKEN|_AUTH|PASSWORD|_OTP)$/i;
 // Hiding a shorter value would garble ordinary words.
@@ -9,6 +9,13 @@ export function rememberSecret(value: unknown): void {
   if (typeof value === 'string' && value.length >= SHORTEST) known.add(value);
 }
 
+const CREDENTIALS = /(https?:\/\/)[^\s/]+@/g;
+
+/** Takes the user and password out of any web address in a text. */
+export function withoutCredentials(text: string): string {
+  return text.replace(CREDENTIALS, '$1');
+}
+
 /** Hides each token that the environment or an .npmrc holds, and the credentials in any URL. */
 export function scrub(text: string): string {
   for (const [name, value] of Object.entries(process.env))
@@ -16,7 +23,7 @@ export function scrub(text: string): string {
   return [...known]
     .sort((a, b) => b.length - a.length)
     .reduce((rest, secret) => rest.replaceAll(secret, '***'), text)
-    .replace(/(https?:\/\/)[^\s/]+@/g, '$1***@');
+    .replace(CREDENTIALS, '$1***@');
 }
 
 /** The same error with nothing secret in it, and perhaps with more to say about what comes next. */

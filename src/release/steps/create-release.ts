@@ -1,0 +1,27 @@
+import { FORGES } from '../forges/forge.js';
+import { openForge } from '../forges/open.js';
+import type { StepWork } from './context.js';
+
+function shortened(notes: string, longest: number): string {
+  // Half of a surrogate pair would be no valid text.
+  return notes.length > longest ? `${notes.slice(0, longest - 3).replace(/\p{Cs}$/u, '')}...` : notes;
+}
+
+/** Makes the release of one tag, with its changelog entry as the notes. One that is there stays as it is. */
+export const createRelease: StepWork = async (run, repo, { tag = '' }) => {
+  if (!repo.releases) return;
+  const { project, prereleases } = repo.releases;
+  const { title, longestNotes } = FORGES[project.forge];
+  const forge = await openForge(project, {
+    signal: run.stopper.stopped,
+    onWait: (seconds) => run.log.info(`Waiting ${seconds} s for ${title}'s rate limit.`),
+  });
+  const outcome = await forge.create({
+    tag,
+    notes: shortened(run.journal.stateOf(repo).notes[tag] ?? '', longestNotes),
+    prerelease: prereleases.includes(tag),
+  });
+  run.log.info(
+    `${repo.name}: ${outcome === 'created' ? `made the ${title} release` : `${title} has the release`} ${tag}`,
+  );
+};
