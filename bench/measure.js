@@ -1,28 +1,52 @@
-const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
-const seconds = (milliseconds) => (milliseconds / 1000).toFixed(2);
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { scratchFolder, userEnv } from '../test/support/sandbox.js';
+
+/** Runs a side once, and adds the peak memory of its largest Node process, in MB. */
+async function runWeighed(run) {
+  const folder = scratchFolder('lank-bench-');
+  const peaks = join(folder, 'peaks');
+  const { NODE_OPTIONS } = userEnv;
+  writeFileSync(peaks, '');
+  const preload = `--require ${JSON.stringify(join(import.meta.dirname, 'peak.cjs'))}`;
+  Object.assign(userEnv, { BENCH_PEAKS: peaks, NODE_OPTIONS: `${NODE_OPTIONS ?? ''} ${preload}` });
+  try {
+    const result = await run();
+    const peak = Math.max(...readFileSync(peaks, 'utf8').split('\n').map(Number));
+    return { result, megabytes: Math.round(peak / 1024) || undefined };
+  } finally {
+    Object.assign(userEnv, { BENCH_PEAKS: undefined, NODE_OPTIONS });
+    rmSync(folder, { recursive: true });
+  }
+}
 
 /**
- * Times the sides in turn, after one round of warm-up, and prints the first one's ratio to each other one.
- * A side is `{ before, run, check }`: only `run` is timed, and `check` gets its result and throws if the work was not done.
+ * Times the sides in turn, ours first, after a round of warm-up in which memory is measured.
+ * A side is `{ before, run, check, goal }`. Only `run` is timed, and `check` gets its result and throws if the work
+ * was not done. `goal` is the most that ours may take of that side's time.
  */
-export async function compare(title, sides, { rounds = Number(process.env.BENCH_ROUNDS ?? 7) } = {}) {
-  const times = Object.fromEntries(Object.keys(sides).map((name) => [name, []]));
-  for (let round = 0; round <= rounds; round++) {
-    for (const [name, { before, run, check }] of Object.entries(sides)) {
+export async function measure(title, sides, { rounds = Number(process.env.BENCH_ROUNDS ?? 7) } = {}) {
+  const entries = Object.entries(sides).map(([name, side]) => ({ name, ...side, times: [] }));
+  for (const side of entries) {
+    await side.before?.();
+    const { result, megabytes } = await runWeighed(side.run);
+    side.megabytes = megabytes;
+    await side.check(result);
+  }
+  for (let round = 0; round < rounds; round++) {
+    for (const { before, run, check, times } of entries) {
       await before?.();
       const start = performance.now();
       const result = await run();
-      if (round > 0) times[name].push(performance.now() - start);
+      times.push(Math.round(performance.now() - start));
       await check(result);
     }
   }
-  console.log(`\n${title}`);
-  const [ours] = Object.values(times);
-  for (const [name, values] of Object.entries(times)) {
-    const ratio =
-      values === ours ? '' : `; ours takes ${(median(ours) / median(values)).toFixed(2)} times that`;
-    console.log(
-      `  ${name}: ${seconds(median(values))} s (${seconds(Math.min(...values))} to ${seconds(Math.max(...values))})${ratio}`,
-    );
-  }
+  return {
+    title,
+    sides: entries.map(({ name, goal, megabytes, times }) => {
+      const sorted = times.toSorted((a, b) => a - b);
+      return { name, median: sorted[rounds >> 1], least: sorted[0], most: sorted.at(-1), megabytes, goal };
+    }),
+  };
 }

@@ -1,8 +1,9 @@
+import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { execa } from 'execa';
-import { LankError } from './errors.js';
+import spawn from 'cross-spawn';
+import { errorMessage, LankError } from './errors.js';
 import { displayPath } from './paths.js';
 import { endProcessTree, hasGroupMembers } from './process-tree.js';
 import { signalStatus, type Stopper } from './stopper.js';
@@ -19,34 +20,38 @@ export interface Command {
   env: NodeJS.ProcessEnv;
 }
 
-/** Runs a command and returns its exit status once its whole process tree has ended. */
-export async function runProcess(
-  { run, cwd, env }: Command,
-  output: OutputSink | 'inherit',
-  stopper: Stopper,
-): Promise<number> {
+/** Starts a command. It uses the library below execa, whose own work shows in a hundred short commands. */
+async function start({ run, cwd, env }: Command, isInherited: boolean): Promise<ChildProcess & { pid: number }> {
   const [file = '', ...args] = typeof run === 'string' ? [run] : run;
-  const child = execa(file, args, {
-    cwd,
-    env,
-    extendEnv: false,
-    shell: typeof run === 'string',
-    stdio: output === 'inherit' ? 'inherit' : ['ignore', 'pipe', 'pipe'],
-    // Its own process group keeps orphans findable, but a child that is handed the terminal must stay in ours.
-    detached: process.platform !== 'win32' && !(output === 'inherit' && process.stdin.isTTY),
-    buffer: false,
-    cleanup: false,
-    reject: false,
-  });
-  const { pid } = child;
-  if (pid === undefined) {
-    const { originalMessage } = await child;
+  try {
+    const child = spawn(file, args, {
+      cwd,
+      env,
+      shell: typeof run === 'string',
+      stdio: isInherited ? 'inherit' : ['ignore', 'pipe', 'pipe'],
+      // Its own process group keeps orphans findable, but a child that is handed the terminal must stay in ours.
+      detached: process.platform !== 'win32' && !(isInherited && process.stdin.isTTY),
+      windowsHide: !isInherited,
+    });
+    await once(child, 'spawn');
+    return child as ChildProcess & { pid: number };
+  } catch (error) {
     throw new LankError('E_SPAWN', `${file} could not be started in ${displayPath(cwd)}`, {
-      detail: originalMessage,
+      detail: errorMessage(error),
       hint: 'Install it, or correct its name.',
       status: 127,
     });
   }
+}
+
+/** Runs a command and returns its exit status once its whole process tree has ended. */
+export async function runProcess(
+  command: Command,
+  output: OutputSink | 'inherit',
+  stopper: Stopper,
+): Promise<number> {
+  const child = await start(command, output === 'inherit');
+  const { pid } = child;
 
   const pipes = (['stdout', 'stderr'] as const).flatMap((name) => {
     const stream = child[name];

@@ -1,0 +1,25 @@
+export const namesOf = (count) => Array.from({ length: count }, (_, index) => `p${index}`);
+
+/** The projects of every case form a tree, in which each depends on its parent. */
+export const parentOf = (index) => (index === 0 ? [] : [`p${(index - 1) >> 1}`]);
+
+/** One repo with a package for each name, as lerna, pnpm, Turborepo and Nx all read it. */
+export function addMonorepo(area, names, spec = {}) {
+  names.forEach((name, index) => area.addPackage(`packages/${name}`, { dependsOn: parentOf(index), ...spec }));
+  area.write({
+    'package.json': { name: 'root', private: true, workspaces: ['packages/*'] },
+    '.gitignore': 'node_modules\n.nx\n.turbo\ndist\n',
+  });
+}
+
+/** A repo for each name, and an Nx workspace beside them. */
+export async function addSiblings(area, names, spec = {}, nxJson = {}) {
+  names.forEach((name, index) => area.addRepo(name, { dependsOn: parentOf(index), ...spec }));
+  area.write({
+    'workspace/.lankrc.json': names,
+    'workspace/package.json': { private: true },
+    'workspace/.gitignore': 'node_modules\n.nx\n',
+  });
+  area.install('workspace', nxJson);
+  await area.init();
+}
