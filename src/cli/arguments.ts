@@ -1,6 +1,6 @@
 import type { Command, Option } from 'commander';
 
-function findOption(command: Command, word: string): Option | undefined {
+export function findOption(command: Command, word: string): Option | undefined {
   // In a cluster such as `-qm`, only the last flag can take the next word.
   const flag = /^-[a-zA-Z]{2,}$/.test(word) ? `-${word.slice(-1)}` : word;
   return command.options.find(({ short, long }) => flag === short || flag === long);

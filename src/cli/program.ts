@@ -1,7 +1,9 @@
 import { Command } from 'commander';
 import { ownVersion } from '../platform/version.js';
+import { findOption } from './arguments.js';
 import { buildCommand, type CommandDefinition } from './command.js';
 import { affectedCommand, pinCommand } from './commands/affected.js';
+import { completionCommand } from './commands/completion.js';
 import { createCommand } from './commands/create.js';
 import { execCommand, runCommand } from './commands/exec.js';
 import { INSTALL_COMMANDS } from './commands/install.js';
@@ -19,12 +21,15 @@ const GROUPS: Record<string, readonly CommandDefinition[]> = {
   Install: INSTALL_COMMANDS,
   Release: [versionCommand, publishCommand],
   Repos: [createCommand, ...REPO_COMMANDS],
+  Shell: [completionCommand],
 };
 
 export function createProgram(setStatus: (status: number) => void): Command {
+  const version = ownVersion();
   const program = new Command('lank')
     .description('Work on JavaScript projects in several git repositories as one.')
-    .version(ownVersion(), '-V, --version')
+    .version(version, '-v')
+    .version(version, '-V, --version')
     .enablePositionalOptions()
     .exitOverride()
     .configureOutput({ outputError: () => undefined })
@@ -32,6 +37,8 @@ export function createProgram(setStatus: (status: number) => void): Command {
       'after',
       '\nExamples:\n  lank link\n  lank run test\n  lank exec -- git status\n  lank exec --help',
     );
+  // lerna's spelling.
+  findOption(program, '-v')?.hideHelp();
   for (const [group, definitions] of Object.entries(GROUPS)) {
     for (const definition of definitions) buildCommand(program, definition, setStatus).helpGroup(`${group}:`);
   }
