@@ -1,5 +1,7 @@
 import { type Command, Option } from 'commander';
 import { LOG_LEVELS } from '../platform/log.js';
+import { findOption } from './arguments.js';
+import { globalFlags } from './flags.js';
 
 /** A command as `--help` and the parser know it. Its code is loaded only when it runs. */
 export interface CommandDefinition {
@@ -29,5 +31,8 @@ export function buildCommand(
     new Option('-q, --quiet', 'print no progress; a child is handed the terminal'),
   ];
   for (const option of [...definition.options(), ...general]) command.addOption(option);
+  for (const option of globalFlags()) {
+    if (!findOption(command, option.long ?? '')) command.addOption(option.hideHelp());
+  }
   return command;
 }

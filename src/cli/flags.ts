@@ -77,11 +77,21 @@ export function orderFlags(): Option[] {
     spelling(new Option('--sort'), 'sort'),
     spelling(new Option('--bail'), 'bail'),
     spelling(new Option('--prefix'), 'prefix'),
-    new Option('--max-buffer <bytes>').hideHelp(),
   ]);
 }
 
 /** lank 0.2 takes all of its flags on every command. */
 export function inertLankFlags(): Option[] {
   return [new Option('-s, --series').hideHelp(), new Option('-u, --unbuffered').hideHelp()];
+}
+
+/** lerna and spodr take these on every command, so scripts pass them also where they have nothing to change. */
+export function globalFlags(): Option[] {
+  return [
+    countFlag('--concurrency <count>', ''),
+    spelling(countFlag('--jobs <count>', ''), 'concurrency'),
+    ...['--max-buffer <bytes>', '--no-progress', '--no-sort', '--reject-cycles'].map(
+      (flags) => new Option(flags),
+    ),
+  ];
 }

@@ -1,4 +1,4 @@
-import { Option } from 'commander';
+import { type Command, Option } from 'commander';
 import type { CommandDefinition } from '../command.js';
 import {
   concurrencyFlags,
@@ -20,6 +20,20 @@ const installFlags = () => [
   new Option('--stream', 'print output live, each line behind its project'),
 ];
 
+const registryFlag = () => new Option('--registry <url>', 'install from this registry');
+
+/** Hands a typed `--registry` to each package manager by the variable that it reads. */
+function withRegistry(action: (command: Command) => Promise<number>): typeof action {
+  return (command) => {
+    const { registry } = command.opts<{ registry?: string }>();
+    if (registry !== undefined) {
+      for (const name of ['npm_config_registry', 'YARN_REGISTRY', 'YARN_NPM_REGISTRY_SERVER'])
+        process.env[name] = registry;
+    }
+    return action(command);
+  };
+}
+
 const bootstrapCommand: CommandDefinition = {
   usage: 'bootstrap [args...]',
   summary: "Install with each repo's own package manager, link the siblings, and run lifecycle scripts",
@@ -28,6 +42,7 @@ const bootstrapCommand: CommandDefinition = {
     new Option('--no-hoist', 'hoist nothing, whatever lerna.json says'),
     listFlag('--nohoist <globs>', 'do not hoist these'),
     new Option('--npm-client <client>', "the package manager for every repo (default: each repo's own)"),
+    registryFlag(),
     new Option('--use-workspaces', 'fail unless each monorepo can be installed once, at its root'),
     new Option('--ci', 'fail where a lockfile is out of date'),
     new Option('--no-ci').hideHelp(),
@@ -44,7 +59,7 @@ const bootstrapCommand: CommandDefinition = {
     "lank bootstrap --hoist --nohoist 'babel-*'",
     'lank bootstrap --ci -- --omit=optional',
   ],
-  load: async () => (await import('../actions/bootstrap.js')).bootstrap,
+  load: async () => withRegistry((await import('../actions/bootstrap.js')).bootstrap),
 };
 
 const installCommand: CommandDefinition = {
@@ -55,6 +70,7 @@ const installCommand: CommandDefinition = {
     new Option('--no-pin-roots', 'use a checkout only where its version fits'),
     new Option('--update', 'take the highest matching versions'),
     ...installFlags(),
+    ...spodrFlags(),
   ],
   examples: ['lank install', 'lank install --update', 'lank install --no-pin-roots'],
   load: async () => (await import('../actions/install.js')).install,
@@ -70,12 +86,13 @@ const addCommand: CommandDefinition = {
     new Option('-P, --peer', 'to peerDependencies').conflicts('optional'),
     new Option('-O, --optional', 'to optionalDependencies'),
     new Option('-E, --exact', 'write a version in place of a range'),
+    registryFlag(),
     noBootstrapFlag(),
     ...installFlags(),
     ...selectionFlags(),
   ],
   examples: ['lank add lib --scope app', 'lank add vitest@^4 --dev', 'lank add react --peer --dev -t ui'],
-  load: async () => (await import('../actions/add.js')).add,
+  load: async () => withRegistry((await import('../actions/add.js')).add),
 };
 
 const removeCommand: CommandDefinition = {
@@ -117,7 +134,7 @@ const cleanCommand: CommandDefinition = {
 const unartifactCommand: CommandDefinition = {
   usage: 'unartifact',
   summary: 'Remove what broken installs left: packages with no package.json, and lockfile drafts',
-  options: () => [...reportFlags(), ...selectionFlags()],
+  options: () => [...reportFlags(), ...spodrFlags(), ...selectionFlags()],
   examples: ['lank unartifact --dry-run', 'lank unartifact'],
   load: async () => (await import('../actions/clean.js')).unartifact,
 };

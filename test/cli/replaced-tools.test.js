@@ -1,0 +1,124 @@
+import { createServer } from 'node:http';
+import { expect, onTestFinished, test } from 'vitest';
+import { typedWords } from '../../src/cli/completion/words.ts';
+import { arrangeArguments } from '../../src/cli/arguments.ts';
+import { createProgram } from '../../src/cli/program.ts';
+import { createArea, createSandbox } from '../support/area.js';
+import { checkout, Sandbox } from '../support/sandbox.js';
+
+/** Parses a line as the command does, and runs nothing. */
+function parse(line) {
+  const program = createProgram(() => undefined);
+  for (const command of program.commands) command.action(() => undefined);
+  const { command, words } = arrangeArguments(program, typedWords(line));
+  program.parse(words, { from: 'user' });
+  return command;
+}
+
+const each = (commands, flags) => commands.split(', ').map((command) => `${command} ${flags}`);
+
+const LINES = {
+  lank: [
+    ...each('link, exec, deps', '-t a,b -m a,b -d -s -q -u'),
+    ...each('link, exec, deps', '--tags a --modules a --dry-run --series --quiet --unbuffered'),
+    '-m app -uq exec -- npm run watch',
+  ],
+  'lerna 2, asini and micromanager': [
+    ...each(
+      'init, bootstrap, add x, publish, updated, clean, diff, ls, run x, exec, import x, link',
+      '--concurrency 1 --loglevel success --max-buffer 1 --no-sort --reject-cycles',
+    ),
+    ...each(
+      'bootstrap, add x, clean, ls, run x, exec',
+      '--scope a --scope b --ignore c --include-filtered-dependencies --since',
+    ),
+    ...each('run x, exec', '--stream --parallel --bail=false --since main -- --flag'),
+    ...each('bootstrap, add x, publish', '--registry URL'),
+    'init -i --independent --exact',
+    'bootstrap --hoist --nohoist=babel-* --npm-client=yarn --use-workspaces --ignore-scripts --ci -- --production',
+    'bootstrap --hoist react',
+    'add x@1 --dev --peer',
+    'add x --optional',
+    'publish --exact --npm-tag=next --canary=beta --conventional-commits --changelog-preset angular --git-remote upstream',
+    'publish --skip-git --skip-npm --force-publish=* --yes --cd-version prepatch --preid next --temp-tag -c',
+    'publish --repo-version 1.0.1 -m "release %s" --message x --amend --allow-branch main --independent',
+    'publish --only-explicit-updates --use-git-version --exact --git-version-prefix v',
+    'updated --json --only-explicit-updates',
+    'clean --yes',
+    'diff a',
+    'ls --json',
+    'run x --npm-client yarn',
+    'import ../x --flatten --yes',
+    'link --force-local',
+  ],
+  'lerna 3 and later': [
+    ...each('list, changed', '--json --ndjson -a -l -p --toposort --graph --no-progress'),
+    ...each(
+      'run x, exec',
+      '--no-bail --no-prefix --no-private --include-dependencies --include-dependents --exclude-dependents',
+    ),
+    ...each(
+      'version minor, publish from-git',
+      [
+        '-y --conventional-commits --conventional-prerelease --conventional-graduate --no-push --no-git-tag-version',
+        '--no-private --no-changelog --no-commit-hooks --ignore-changes *.md --ignore-scripts --sign-git-commit',
+        '--sign-git-tag --tag-version-prefix v --tag-version-separator @ --include-merged-tags',
+      ].join(' '),
+    ),
+    'publish from-package --dist-tag a --pre-dist-tag b --otp 1 --contents dist --summary-file',
+    'create x packages --private --bin --description x --dependencies a --yes',
+    'link convert',
+  ],
+  spodr: [
+    ...each(
+      'init, install, update, status, peek, push, checkout, check, clean, unartifact, lastlog',
+      '--jobs 2 --npm --yarn',
+    ),
+    ...each('update, push, checkout', '-j 2 --remote r --upstream --branch=b --master'),
+    'init --github org --token t --https',
+    'init --gitlab group --gitlab-host HOST --force',
+    'install --pin-roots --no-pin-roots --update',
+    'update --link --linkdep --deps',
+    'status --skip-git',
+  ],
+};
+
+test.each(Object.entries(LINES))('the commands and flags of %s parse', (_, lines) => {
+  for (const line of lines) expect(() => parse(line), line).not.toThrow();
+});
+
+test('each flag that the migration page calls refused is refused', () => {
+  const page = new Sandbox(checkout).read('docs/migrating.md');
+  const refused = [...page.matchAll(/^\| `(\w+)` +\| (`--.*`) +\| Refused/gm)].flatMap(([, command, flags]) =>
+    flags.match(/--[\w-]+/g).map((flag) => `${command} ${flag} x`),
+  );
+  expect(refused.length).toBeGreaterThan(0);
+  for (const line of refused) expect(() => parse(line), line).toThrow('unknown option');
+});
+
+test("-v prints the version, as lerna's does", async () => {
+  expect((await createSandbox().lank('-v')).stdout).toBe(new Sandbox(checkout).json('package.json').version);
+});
+
+test.each([
+  ['npm', 'bootstrap'],
+  ['pnpm', 'bootstrap'],
+  ['yarn', 'bootstrap'],
+  ['npm', 'add dep'],
+])('with %s, `%s --registry` asks that registry', async (npmClient, line) => {
+  const asked = new Set();
+  const server = createServer(({ url }, response) => (asked.add(url), response.writeHead(404).end('{}')));
+  await new Promise((done) => server.listen(0, '127.0.0.1', done));
+  onTestFinished(() => server.close());
+  const url = `http://127.0.0.1:${server.address().port}`;
+  const area = createArea({ app: { dependsOn: ['dep'] } });
+  area.write('lerna.json', { npmClient });
+  area.env = {
+    HOME: area.path('..'),
+    YARN_DISABLE_SELF_UPDATE_CHECK: 'true',
+    npm_config_registry: `${url}/usual/`,
+    YARN_REGISTRY: `${url}/usual/`,
+  };
+  await area.tryLank(`${line} --registry ${url}/typed/`);
+  expect([...asked]).toEqual(['/typed/dep']);
+});
