@@ -66,7 +66,8 @@ export function mismatchWarnings(edges: readonly Edge[]): string[] {
   const lines = edges
     .filter(({ satisfied }) => !satisfied)
     .map(({ from, to, key, spec, local }) => {
-      const mismatch = `${from.name} wants ${key}@${spec}, but the checkout is at ${to.version ?? 'no version'}`;
+      const withoutToken = spec.replace(/(https?:\/\/)[^/]*@/, '$1***@');
+      const mismatch = `${from.name} wants ${key}@${withoutToken}, but the checkout is at ${to.version ?? 'no version'}`;
       return `${mismatch}: ${local ? 'it is used all the same' : "the registry's copy is used (--force-local overrides this)"}.`;
     });
   return [...new Set(lines)];

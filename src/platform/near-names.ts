@@ -21,3 +21,17 @@ export function nearNames(wrong: string, known: Iterable<string>, most = 5): str
     .slice(0, most)
     .map(({ name }) => name);
 }
+
+/** The known name of which a word is a slip of the fingers, where there is one. */
+export function meantName(word: string, known: readonly string[]): string | undefined {
+  const bare = (name: string) => name.toLowerCase().replace(/[-_\s]/g, '');
+  const letters = (name: string) => name.split('').sort().join('');
+  const typed = bare(word);
+  return known.find((name) => {
+    const right = bare(name);
+    const most = right.length < 5 ? 0 : right.length < 9 ? 1 : 2;
+    if (Math.abs(right.length - typed.length) > most) return false;
+    // Two letters in the wrong order are one slip.
+    return distance(typed, right) <= (letters(typed) === letters(right) ? 2 : most);
+  });
+}

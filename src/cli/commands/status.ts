@@ -1,6 +1,7 @@
 import { Option } from 'commander';
 import type { CommandDefinition } from '../command.js';
 import { spelling } from '../flags.js';
+import { doctorCommand } from './doctor.js';
 import { reportFlags } from './repo-flags.js';
 
 const tableFlags = () => [
@@ -42,4 +43,4 @@ const lastlog: CommandDefinition = {
   load: async () => (await import('../actions/lastlog.js')).lastlog,
 };
 
-export const STATUS_COMMANDS = [status, peek, check, lastlog];
+export const STATUS_COMMANDS = [status, peek, check, lastlog, doctorCommand];

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import valid from 'semver/functions/valid.js';
 import validRange from 'semver/ranges/valid.js';
 import { configError } from '../../area/manifest.js';
+import { spellingCheck } from '../../area/spelling.js';
 import { errorMessage } from '../../platform/errors.js';
 import { isFile } from '../../platform/files.js';
 import { isRecord, parseJsonObject } from '../../platform/json.js';
@@ -30,9 +31,11 @@ export interface SpodrLock {
 const LOCKS_HINT = 'Write it like "locks": { "eslint": { "^5.8.0": "5.8.0" } }.';
 const PEERING_HINT = 'Write it like "peering": { "eslint": { "*": { "^eslint-plugin-": "*" } } }.';
 
-export function readSpodrLock(root: string): SpodrLock {
+const misspeltKeys = spellingCheck(['locks', 'peering']);
+
+export function readSpodrLock(root: string): SpodrLock & { warnings: string[] } {
   const path = join(root, '.spodrlock.json');
-  if (!isFile(path)) return { locks: [], peering: [] };
+  if (!isFile(path)) return { locks: [], peering: [], warnings: [] };
   const file = readText(path);
   const content = parseJsonObject(file);
 
@@ -70,5 +73,5 @@ export function readSpodrLock(root: string): SpodrLock {
       })),
     ),
   );
-  return { locks, peering };
+  return { locks, peering, warnings: misspeltKeys(content, () => file) };
 }

@@ -1,0 +1,59 @@
+import type { Command } from 'commander';
+import { loadArea, withForceLocal } from '../../area/load.js';
+import { withRoots } from '../../area/roots.js';
+import { selectProjects } from '../../area/select.js';
+import { examine } from '../../doctor/examine.js';
+import type { Subject } from '../../doctor/rule.js';
+import { applyFixes, planFixes } from '../../doctor/treat.js';
+import { writeStandIns } from '../../graph/set-up.js';
+import { findWorkspace } from '../../graph/workspace.js';
+import { withTheirRoots } from '../../install/roots.js';
+import { Stopper } from '../../platform/stopper.js';
+import { print } from '../../platform/terminal.js';
+import { placeholderOf } from '../../repos/members.js';
+import { type CommonOptions, logFor, printJson, readSettings } from '../session.js';
+import { formatReport, reportJson } from '../views/doctor-report.js';
+
+interface DoctorOptions extends CommonOptions {
+  fix?: boolean;
+  strict?: boolean;
+}
+
+// Not `openSession`: that mends an interrupted install, and fails on faults that belong in the report.
+async function openSubject(command: Command): Promise<Subject> {
+  const found = await loadArea(process.cwd());
+  const settings = readSettings(command, found.settings, found.file ?? found.root) as CommonOptions;
+  const { ignore: ignoreIfPresent, ...fromFile } = settings;
+  const options = { ...command.opts<CommonOptions>(), ...fromFile, ignoreIfPresent };
+  const area = withForceLocal(found, options.forceLocal);
+  const log = logFor(options);
+
+  const absent = area.missing.map((repo) => placeholderOf({ ...repo, monorepo: undefined }));
+  const selected = await selectProjects({ ...area, projects: [...area.projects, ...absent] }, options, log);
+  const workspace = findWorkspace(area, process.cwd());
+  return {
+    area: withRoots(area),
+    projects: withTheirRoots(withRoots(area), selected),
+    missing: area.missing.filter(({ dir }) => selected.some((project) => project.dir === dir)),
+    nx: workspace && { workspace, writePins: () => writeStandIns(workspace) },
+    rejectCycles: options.rejectCycles ?? false,
+    log,
+  };
+}
+
+export async function doctor(command: Command): Promise<number> {
+  const { fix, dryRun = false, strict, json, quiet } = command.opts<DoctorOptions>();
+  let findings = await examine(() => openSubject(command));
+  let fixes = fix ? planFixes(findings) : [];
+  if (fixes.length > 0 && !dryRun) {
+    // They take a moment at most, so Ctrl-C lets them finish.
+    const { done, failures } = await new Stopper().catchingSignals(() => applyFixes(fixes));
+    fixes = done;
+    findings = [...failures, ...(await examine(() => openSubject(command)))];
+  }
+  const healthy = !findings.some(({ level }) => strict === true || level === 'fault');
+  const report = { healthy, findings, fixes, dryRun };
+  if (json) await printJson(reportJson(report));
+  else if (!quiet || !healthy || dryRun) await print('stdout', formatReport(report));
+  return healthy ? 0 : 1;
+}

@@ -1,0 +1,67 @@
+import type { Finding, Fix } from '../../doctor/rule.js';
+import { count } from '../../platform/log.js';
+import { paint } from '../../platform/terminal.js';
+
+interface Report {
+  healthy: boolean;
+  findings: readonly Finding[];
+  /** Those that were applied, or in a dry run would be. */
+  fixes: readonly Fix[];
+  dryRun: boolean;
+}
+
+export function reportJson({ healthy, findings, fixes }: Report) {
+  return {
+    healthy,
+    findings: findings.map(({ rule, level, project = null, path = null, message, hint, fix }) => ({
+      rule,
+      level,
+      project,
+      path,
+      message,
+      hint,
+      fix: fix?.action ?? null,
+    })),
+    fixes: fixes.map(({ action }) => action),
+  };
+}
+
+// Specs and file names come from other people's repos, and could hold terminal escapes.
+const plain = (text: string) => text.replace(/[^\P{Cc}\n]/gu, '\uFFFD');
+
+function linesOf(finding: Finding, next: Finding | undefined): string[] {
+  const { level, rule, message, hint } = finding;
+  const [first = '', ...rest] = plain(message).split('\n');
+  const label = paint('stdout', level === 'fault' ? 'red' : 'yellow', level);
+  const isHintShared = next?.hint === hint && next.level === level;
+  return [
+    `${label} ${paint('stdout', 'dim', `[${rule}]`)} ${first}`,
+    ...[...rest, ...(isHintShared ? [] : plain(hint).split('\n'))].map((line) => `  ${line}`),
+  ];
+}
+
+function summaryOf({ findings, dryRun }: Report): string {
+  if (findings.length === 0) return paint('stdout', 'green', 'No faults.');
+  const faults = findings.filter(({ level }) => level === 'fault').length;
+  const warnings = findings.length - faults;
+  const fixable = dryRun ? 0 : findings.filter(({ fix }) => fix).length;
+  return [
+    faults === 0 ? 'No faults' : count(faults, 'fault'),
+    warnings === 0 ? '.' : `, ${count(warnings, 'warning')}.`,
+    fixable === 0 ? '' : ` \`lank doctor --fix\` mends ${fixable}.`,
+  ].join('');
+}
+
+export function formatReport(report: Report): string {
+  const { findings, fixes, dryRun } = report;
+  // The faults come last, where a long report leaves them on the screen.
+  const sorted = findings.toSorted((a, b) => Number(a.level === 'fault') - Number(b.level === 'fault'));
+  const blocks = [
+    sorted.flatMap((finding, index) => linesOf(finding, sorted[index + 1])),
+    [...fixes.map(({ action }) => `${dryRun ? 'Would' : 'Done:'} ${plain(action)}.`), summaryOf(report)],
+  ];
+  return `${blocks
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join('\n'))
+    .join('\n\n')}\n`;
+}

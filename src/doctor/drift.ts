@@ -1,0 +1,83 @@
+import { join } from 'node:path';
+import { reattach } from '../link/detach.js';
+import { type Journal, linkedByMode } from '../link/journal.js';
+import { prepareLinkAt, preparePeersAt } from '../link/link.js';
+import { observe } from '../link/observe.js';
+import type { LinkStep } from '../link/plan.js';
+import { type Site, sitesOf } from '../link/sites.js';
+import { asLankError, type LankError } from '../platform/errors.js';
+import { displayPath, relativePath } from '../platform/paths.js';
+import type { Fix, Subject } from './rule.js';
+
+/** One way in which a node_modules differs from how it was linked, as the step that would mend it. */
+export interface Drift {
+  site: Site;
+  step: LinkStep;
+  path: string;
+  fix: Fix;
+}
+
+interface Survey {
+  drifts: Drift[];
+  /** The sites whose links cannot be planned. */
+  obstacles: { site: Site; error: LankError }[];
+}
+
+export const isBin = ({ step }: Drift) => step.path.startsWith('node_modules/.bin/');
+
+function stepsAt({ area }: Subject, site: Site, journal: Journal): LinkStep[] {
+  const changes = [
+    ...[...linkedByMode(journal)]
+      .filter(([, only]) => only.size > 0)
+      .map(([mode, only]) => prepareLinkAt(area, [site], { mode, only })),
+    ...(Object.values(journal.links).some(({ peer }) => peer !== undefined)
+      ? [preparePeersAt(area, [site], (_, now) => now)]
+      : []),
+  ];
+  return changes.flatMap(({ plans }) => plans).flatMap(({ steps }) => steps);
+}
+
+function driftsAt(subject: Subject, site: Site): Drift[] {
+  const { journal } = observe(site);
+  if (!journal) return [];
+  const fix = {
+    action: `mend the links in ${displayPath(join(site.dir, 'node_modules'))}`,
+    apply: async () => {
+      // An earlier fix, or another command, may have changed the record since.
+      const now = observe(site).journal;
+      if (now) await reattach(subject.area, site.repo, { [relativePath(site.repo.dir, site.dir)]: now });
+    },
+  };
+  return stepsAt(subject, site, journal)
+    .filter(({ found }) => found !== 'inside-installed')
+    .map((step) => ({ site, step, path: join(site.dir, step.path), fix }));
+}
+
+const surveys = new WeakMap<Subject, Survey>();
+
+/** Asks the linker what it would do to put each linked site back as it was, in the same modes. */
+export function surveyLinks(subject: Subject): Survey {
+  const known = surveys.get(subject);
+  if (known) return known;
+  const survey: Survey = { drifts: [], obstacles: [] };
+  for (const site of sitesOf(subject.area, subject.projects)) {
+    try {
+      survey.drifts.push(...driftsAt(subject, site));
+    } catch (thrown) {
+      const error = asLankError(thrown);
+      if (!error) throw thrown;
+      survey.obstacles.push({ site, error });
+    }
+  }
+  surveys.set(subject, survey);
+  return survey;
+}
+
+/** What every finding about a drift says of its place and its remedy. */
+export function aboutDrift({ site, path }: Drift) {
+  return {
+    hint: 'Run `lank doctor --fix`, which keeps the mode of each link.',
+    project: site.project?.name,
+    path,
+  };
+}

@@ -1,0 +1,61 @@
+import { findEdges } from '../../area/edges.js';
+import type { Edge } from '../../area/model.js';
+import { isRoot } from '../../area/roots.js';
+import { LankError } from '../../platform/errors.js';
+import { askGit } from '../../platform/git.js';
+import { displayPath } from '../../platform/paths.js';
+import { quoteWord } from '../../platform/shell-words.js';
+import type { Unit } from '../../release/model.js';
+import { refuseLinkedLockfiles } from '../../release/plan/lockfiles.js';
+import { type Lockfile, readLockfiles } from '../../release/read/lockfiles.js';
+import { readUnits } from '../../release/read/units.js';
+import { placeholderOf } from '../../repos/members.js';
+import { edgesOf } from '../edges.js';
+import { defineRule, type Subject } from '../rule.js';
+
+/** A fresh clone that lacks the sibling is just where such a lockfile fails, so the missing repos count too. */
+function edgesToCheck(subject: Subject): Edge[] {
+  const { area, projects } = subject;
+  const absent = area.missing.map((repo) => placeholderOf({ ...repo, monorepo: undefined }));
+  const toAbsent = absent.length > 0 ? findEdges([...projects, ...absent], true) : [];
+  return [...edgesOf(subject), ...toAbsent.filter(({ to }) => absent.includes(to))];
+}
+
+function wouldRefuse(unit: Unit, lockfiles: readonly Lockfile[], edge: Edge): boolean {
+  try {
+    refuseLinkedLockfiles(unit, lockfiles, [edge]);
+    return false;
+  } catch (error) {
+    if (error instanceof LankError) return true;
+    throw error;
+  }
+}
+
+/** What a release would refuse, and the same in a lockfile that is not committed yet. */
+export const linkedLockfile = defineRule<{ path: string; edge: Edge }>({
+  name: 'linked-lockfile',
+  async find(subject) {
+    const edges = edgesToCheck(subject).filter(({ from, to }) => from.repo !== to.repo);
+    const found = [];
+    for (const unit of readUnits(subject.area, () => ({}))) {
+      const own = edges.filter(({ from }) => unit.projects.includes(from));
+      const lockfiles = own.length > 0 ? await readLockfiles({ ...unit, inGit: false }) : [];
+      for (const edge of own.filter((one) => wouldRefuse(unit, lockfiles, one))) {
+        const path = lockfiles.find((lockfile) => wouldRefuse(unit, [lockfile], edge))?.path ?? unit.dir;
+        // One that git ignores reaches no other clone.
+        if (!(await askGit(unit.dir, ['check-ignore', '--', path]))) found.push({ path, edge });
+      }
+    }
+    return found;
+  },
+  describe: ({ path, edge: { from, to, key } }) => ({
+    level: 'fault',
+    message: `${displayPath(path)} points at the checkout of ${to.name}, so a fresh clone cannot install from it.`,
+    // npm holds on to such an entry through a plain install.
+    hint: path.endsWith('.json')
+      ? `Run \`lank exec -m ${quoteWord(isRoot(from) ? from.repo.name : from.name)} -- npm update ${quoteWord(key)}\` once ${key} is in the registry, or take the lockfile back from git.`
+      : `Run \`lank unlink\` and install ${key} again from the registry, or take the lockfile back from git.`,
+    project: from.name,
+    path,
+  }),
+});

@@ -1,0 +1,61 @@
+import { existsSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import type { Edge } from '../../area/model.js';
+import { binsOf } from '../../link/bins.js';
+import { resolvePackage } from '../../link/observe.js';
+import { displayPath } from '../../platform/paths.js';
+import { aboutDrift, type Drift, isBin, surveyLinks } from '../drift.js';
+import { edgesOf, isLive } from '../edges.js';
+import { defineRule, type Description } from '../rule.js';
+
+type MissingBin = { drift: Drift } | { edge: Edge; command: string; file: string };
+
+function describeDrift(drift: Drift): Description {
+  const { link, found } = drift.step;
+  const command = `the command ${basename(drift.path)} of ${link.sibling}`;
+  const problem =
+    link.placed.kind === 'nothing'
+      ? `is left from an earlier ${link.sibling}`
+      : `${found === 'nothing' ? 'is gone, and with it' : 'no longer runs'} ${command}`;
+  return { level: 'fault', message: `${displayPath(drift.path)} ${problem}.`, ...aboutDrift(drift) };
+}
+
+export const missingBin = defineRule<MissingBin>({
+  name: 'missing-bin',
+  find(subject) {
+    const drifts = surveyLinks(subject).drifts.filter((drift) => drift.step.kind === 'place' && isBin(drift));
+    const known = new Set(drifts.map(({ path }) => path));
+    const unusable = edgesOf(subject)
+      .filter((edge) => edge.to.manifest.bin !== undefined && isLive(edge))
+      .flatMap((edge) =>
+        [...binsOf(edge.to)].map(([command, file]) => ({ edge, command, file: join(edge.to.dir, file) })),
+      )
+      .filter(({ edge: { from }, command, file }) => {
+        if (!existsSync(file)) return true;
+        const isKnown = known.has(join(from.dir, 'node_modules/.bin', command));
+        return !isKnown && resolvePackage(from.dir, `.bin/${command}`) === undefined;
+      });
+    return [...drifts.map((drift) => ({ drift })), ...unusable];
+  },
+  describe(problem) {
+    if ('drift' in problem) return describeDrift(problem.drift);
+    const { from, to } = problem.edge;
+    const { command, file } = problem;
+    if (!existsSync(file)) {
+      const message = `The command ${command} of ${to.name} runs ${displayPath(file)}, which does not exist.`;
+      return { level: 'warning', message, hint: `Build ${to.name}.`, project: to.name, path: file };
+    }
+    return {
+      level: 'fault',
+      message: `${from.name} uses the checkout of ${to.name}, but lacks its command ${command}.`,
+      // A package manager leaves out a command whose file was not built when it installed.
+      hint:
+        to.repo === from.repo
+          ? 'Install again, now that it is built, or run `lank link`.'
+          : 'Run `lank link`.',
+      project: from.name,
+      path: join(from.dir, 'node_modules/.bin', command),
+    };
+  },
+  fix: (problem) => ('drift' in problem ? problem.drift.fix : undefined),
+});

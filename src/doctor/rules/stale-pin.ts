@@ -1,0 +1,21 @@
+import { join } from 'node:path';
+import type { Project } from '../../area/model.js';
+import { pinOf } from '../../cache/layout.js';
+import { stalePins } from '../../cache/pins.js';
+import { defineRule } from '../rule.js';
+
+export const stalePin = defineRule<Project>({
+  name: 'stale-pin',
+  async find({ nx, projects }) {
+    const selected = new Set(projects);
+    return nx ? (await stalePins(nx.workspace)).filter((project) => selected.has(project)) : [];
+  },
+  describe: (project, { nx }) => ({
+    level: 'fault',
+    message: `${project.name} has changed since it was pinned, so \`nx affected\` refuses to run.`,
+    hint: 'Run `lank doctor --fix`, `lank pin` or `nx sync`, and commit the pins.',
+    project: project.name,
+    path: nx && join(nx.workspace.root, pinOf(project)),
+  }),
+  fix: (_, { nx }) => nx && { action: 'write the pins', apply: nx.writePins },
+});

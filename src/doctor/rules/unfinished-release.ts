@@ -1,0 +1,23 @@
+import { count } from '../../platform/log.js';
+import { Journal, journalFolder } from '../../release/journal.js';
+import { defineRule } from '../rule.js';
+
+export const unfinishedRelease = defineRule<Journal>({
+  name: 'unfinished-release',
+  async find({ area }) {
+    const journal = Journal.read(await journalFolder(area));
+    return journal ? [journal] : [];
+  },
+  describe({ folder, data: { command, plan, steps } }) {
+    const versions = plan.repos.flatMap(({ packages }) =>
+      packages.map(({ name, version }) => `${name}@${version}`),
+    );
+    const done = plan.steps.filter(({ id }) => steps[id] === 'done').length;
+    return {
+      level: 'fault',
+      message: `The release of ${versions.join(', ')} is not finished: ${done} of ${count(plan.steps.length, 'step')} done.`,
+      hint: `Unless it is still running, finish it with \`${command}\`, or give it up with \`lank publish --abandon\`.`,
+      path: folder,
+    };
+  },
+});
