@@ -1,6 +1,7 @@
 import { Option } from 'commander';
 import type { CommandDefinition } from '../command.js';
 import { dryRunFlag, jsonFlag, spelling } from '../flags.js';
+import { botCommand } from './bot.js';
 import { initCommand } from './init.js';
 import { branchFlags, changeFlags, cloneSizeFlags, yesFlag } from './repo-flags.js';
 
@@ -76,4 +77,4 @@ const importRepo: CommandDefinition = {
   load: async () => (await import('../actions/import.js')).importRepo,
 };
 
-export const REPO_COMMANDS = [initCommand, clone, pull, push, checkout, importRepo];
+export const REPO_COMMANDS = [initCommand, clone, pull, push, checkout, importRepo, botCommand];

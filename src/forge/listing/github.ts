@@ -11,7 +11,7 @@ import {
   type Server,
 } from './hosted.js';
 
-function refusalOf(error: unknown): Refusal {
+export function refusalOf(error: unknown): Refusal {
   const { status, headers } = recordOf(recordOf(error).response);
   const {
     'retry-after': after,

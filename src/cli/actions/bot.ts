@@ -1,0 +1,73 @@
+import type { Command } from 'commander';
+import { type Access, accessOf, type AccessOptions } from '../../forge/bot/access.js';
+import type { BotFormat } from '../../forge/bot/choices.js';
+import { connect } from '../../forge/bot/connection.js';
+import { jobOf, type JobOptions, makesCommit } from '../../forge/bot/job.js';
+import { runInRepo } from '../../forge/bot/run.js';
+import { areaRepos, namedRepos } from '../../forge/bot/targets.js';
+import { loadTransform } from '../../forge/bot/transform.js';
+import { errorCode, usageError } from '../../platform/errors.js';
+import { signalStatus, Stopper } from '../../platform/stopper.js';
+import { print } from '../../platform/terminal.js';
+import { ownVersion } from '../../platform/version.js';
+import { checkBranchName } from '../../repos/checkout.js';
+import { selectionFlags } from '../flags.js';
+import { type CommonOptions, logFor } from '../session.js';
+import { createProgress } from '../views/bot-progress.js';
+import { printProblems, printResults } from '../views/bot-report.js';
+import { openRepoSession } from './repo-session.js';
+
+interface BotOptions extends JobOptions, AccessOptions, CommonOptions {
+  repos?: string[];
+  org?: string;
+  format: BotFormat;
+  concurrency: number;
+  series?: boolean;
+  version?: boolean;
+}
+
+async function chooseRepos(command: Command, { repos, org }: BotOptions, { api }: Access): Promise<string[]> {
+  if (repos) {
+    const filter = selectionFlags().find((flag) => command.getOptionValueSource(flag.attributeName()) === 'cli');
+    if (!filter) return namedRepos(repos, org);
+    throw usageError(`--${filter.name()} selects from the area, not from --repos`, 'Drop one of the two.');
+  }
+  if (org !== undefined)
+    throw usageError('--org needs --repos', "Name the repos, or drop --org to work on the area's.");
+  const { members, log } = await openRepoSession(command).catch((error: unknown) => {
+    if (errorCode(error) !== 'E_NO_AREA') throw error;
+    throw usageError('there is no area here to take the repos from', 'Name them, as in `--repos acme/app`.');
+  });
+  const found = await areaRepos(members, api);
+  if (found.elsewhere.length > 0)
+    log.warn(`Left out, with no remote on the server of ${api}: ${found.elsewhere.join(', ')}.`);
+  return found.repos;
+}
+
+export async function bot(command: Command): Promise<number> {
+  // A copy from before any lerna.json is read: a file in a repo must not choose the server that gets the token.
+  const options = { ...command.opts<BotOptions>() };
+  if (options.version) return print('stdout', `${ownVersion()}\n`).then(() => 0);
+  const { dryRun = false, format } = options;
+  const log = logFor(options);
+  const job = jobOf(options);
+  for (const branch of [job.src, job.dest || undefined]) if (branch !== undefined) await checkBranchName(branch);
+  const access = accessOf(options, process.env, job.action !== 'read' && !dryRun);
+  const repos = await chooseRepos(command, options, access);
+  const transform = options.transform === undefined ? undefined : await loadTransform(options.transform);
+  if (!transform && makesCommit(job.action)) log.warn('With no --transform, no file changes.');
+
+  const stopper = new Stopper();
+  const progress = createProgress({ job, dryRun, access, log, stopper });
+  const run = { job, transform, dryRun, send: connect(access, stopper.stopped, progress.onWait) };
+  const outcomes = await stopper.catchingSignals(() =>
+    progress.work(repos, options.series ? 1 : options.concurrency, (repo, onStep) =>
+      runInRepo(run, repo, onStep),
+    ),
+  );
+  await printResults(job, outcomes, format, dryRun);
+  await printProblems(outcomes, log);
+  // Octokit's timers would keep the process alive until a rate limit ends.
+  if (stopper.interruption) process.exit(signalStatus(stopper.interruption));
+  return Number(outcomes.some((outcome) => 'error' in outcome));
+}

@@ -1,0 +1,35 @@
+import type { Job, RepoResult } from '../../forge/bot/model.js';
+import { writes } from '../../forge/bot/plan.js';
+import type { LankError } from '../../platform/errors.js';
+import { count } from '../../platform/log.js';
+import { paint } from '../../platform/terminal.js';
+import { printable } from './table.js';
+
+export type Outcome = { repo: string; result: RepoResult } | { repo: string; error: LankError };
+
+/** What happened in a repo, in a few words. */
+export function summaryOf({ action, dest }: Job, result: RepoResult, dryRun: boolean): string {
+  const { survey, files, plan, pull } = result;
+  const did = (done: string, planned: string) => (dryRun ? `would ${planned}` : done);
+  if (action === 'read') {
+    const changed = files.filter(({ kind }) => kind !== 'none').length;
+    return `read ${count(files.length, 'file')} from ${survey.src}${changed > 0 ? `, ${changed} would change` : ''}`;
+  }
+  if (action === 'branch')
+    return writes(plan) ? `${did('created', 'create')} ${dest} from ${survey.src}` : `${dest} exists`;
+  const parts = [
+    plan.changes.length > 0 && `${did('committed', 'commit')} ${count(plan.changes.length, 'file')} to ${dest}`,
+    survey.earlier && (survey.earlier.isMerged ? 'merged earlier' : `committed to ${dest} earlier`),
+    plan.opensPull && `${did('opened', 'open')} ${pull?.url ?? 'a pull request'}`,
+    plan.pull && `${plan.pull.url} is ${plan.pull.state}`,
+  ];
+  return parts.filter(Boolean).join(', ') || 'nothing to change';
+}
+
+export function summaryLine(job: Job, outcome: Outcome, dryRun: boolean): string {
+  const [mark, note] =
+    'error' in outcome
+      ? [paint('stderr', 'red', '✖'), outcome.error.message]
+      : [paint('stderr', 'green', '✔'), summaryOf(job, outcome.result, dryRun)];
+  return `${mark} ${outcome.repo}  ${printable(note)}`;
+}
