@@ -28,7 +28,9 @@ interface BotOptions extends JobOptions, AccessOptions, CommonOptions {
 
 async function chooseRepos(command: Command, { repos, org }: BotOptions, { api }: Access): Promise<string[]> {
   if (repos) {
-    const filter = selectionFlags().find((flag) => command.getOptionValueSource(flag.attributeName()) === 'cli');
+    const filter = selectionFlags().find(
+      (flag) => command.getOptionValueSource(flag.attributeName()) === 'cli',
+    );
     if (!filter) return namedRepos(repos, org);
     throw usageError(`--${filter.name()} selects from the area, not from --repos`, 'Drop one of the two.');
   }
@@ -51,7 +53,8 @@ export async function bot(command: Command): Promise<number> {
   const { dryRun = false, format } = options;
   const log = logFor(options);
   const job = jobOf(options);
-  for (const branch of [job.src, job.dest || undefined]) if (branch !== undefined) await checkBranchName(branch);
+  for (const branch of [job.src, job.dest || undefined])
+    if (branch !== undefined) await checkBranchName(branch);
   const access = accessOf(options, process.env, job.action !== 'read' && !dryRun);
   const repos = await chooseRepos(command, options, access);
   const transform = options.transform === undefined ? undefined : await loadTransform(options.transform);

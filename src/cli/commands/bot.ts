@@ -12,7 +12,10 @@ export const botCommand: CommandDefinition = {
     new Option('--org <owner>', 'the owner of the --repos that name none'),
     new Option('--files <paths...>', 'the files to read, create, change or delete'),
     new Option('--transform <file>', 'a JavaScript or TypeScript module that gives each new content'),
-    new Option('--branch-src <name>', "where to start, and the pull request's base (default: each repo's own)"),
+    new Option(
+      '--branch-src <name>',
+      "where to start, and the pull request's base (default: each repo's own)",
+    ),
     new Option('--branch-dest <name>', 'the branch to create, commit to, or open a pull request from'),
     new Option('--allow-existing', 'accept a branch or pull request that this job did not make'),
     new Option('--msg <message>', "the commit's message and the pull request's description"),

@@ -18,7 +18,8 @@ export function summaryOf({ action, dest }: Job, result: RepoResult, dryRun: boo
   if (action === 'branch')
     return writes(plan) ? `${did('created', 'create')} ${dest} from ${survey.src}` : `${dest} exists`;
   const parts = [
-    plan.changes.length > 0 && `${did('committed', 'commit')} ${count(plan.changes.length, 'file')} to ${dest}`,
+    plan.changes.length > 0 &&
+      `${did('committed', 'commit')} ${count(plan.changes.length, 'file')} to ${dest}`,
     survey.earlier && (survey.earlier.isMerged ? 'merged earlier' : `committed to ${dest} earlier`),
     plan.opensPull && `${did('opened', 'open')} ${pull?.url ?? 'a pull request'}`,
     plan.pull && `${plan.pull.url} is ${plan.pull.state}`,

@@ -35,7 +35,10 @@ export function accessOf(options: AccessOptions, env: NodeJS.ProcessEnv, writes:
   const api = apiOf(options, env);
   if (ghUser !== undefined || ghPass !== undefined) {
     if (!ghUser || !ghPass || ghToken !== undefined)
-      throw usageError('--gh-user and --gh-pass go together, and without --gh-token', 'Give both, or a token.');
+      throw usageError(
+        '--gh-user and --gh-pass go together, and without --gh-token',
+        'Give both, or a token.',
+      );
     const pair = Buffer.from(`${ghUser}:${ghPass}`).toString('base64');
     return { api, authorization: `Basic ${pair}`, secrets: [pair, ghPass] };
   }

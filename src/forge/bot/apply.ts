@@ -5,7 +5,11 @@ import { checkPull } from './plan.js';
 import { type RemoteRepo, urlPath } from './remote-repo.js';
 
 /** Stores a commit that no branch has yet, so that a run which ends here has changed nothing. */
-export async function storeCommit(repo: RemoteRepo, { base, changes }: Plan, message: string): Promise<string> {
+export async function storeCommit(
+  repo: RemoteRepo,
+  { base, changes }: Plan,
+  message: string,
+): Promise<string> {
   const store = async (kind: string, body: Record<string, unknown>) =>
     textAt(await repo.write('POST', `git/${kind}`, body), 'sha');
   const entries = [];

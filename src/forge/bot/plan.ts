@@ -19,9 +19,13 @@ export function checkPull(job: Job, pull: Pull): void {
 function checkDestination(job: Job, { defaultBranch, destSha, earlier, pulls }: Survey): void {
   const { action, dest } = job;
   if (dest === defaultBranch) {
-    throw new LankError('E_BOT_DEFAULT_BRANCH', `"${dest}" is the default branch, which is never written to`, {
-      hint: 'Give --branch-dest another name.',
-    });
+    throw new LankError(
+      'E_BOT_DEFAULT_BRANCH',
+      `"${dest}" is the default branch, which is never written to`,
+      {
+        hint: 'Give --branch-dest another name.',
+      },
+    );
   }
   if (earlier) return;
   if (action === 'branch' || action === 'branch-to-pr') {

@@ -27,7 +27,14 @@ export function recordsOf({ action, dest }: Job, repo: string, result: RepoResul
   const perFile = (branch: object, more?: object) =>
     files.map((file) => {
       const blob = action === 'read' ? file.before : file.kind === 'none' ? null : file.after;
-      return { repo, file: file.path, branch, content: contentOf(file), commit: { sha: blobId(blob) }, ...more };
+      return {
+        repo,
+        file: file.path,
+        branch,
+        content: contentOf(file),
+        commit: { sha: blobId(blob) },
+        ...more,
+      };
     });
   switch (action) {
     case 'read':

@@ -39,7 +39,11 @@ export class RemoteRepo {
   async #pages(path: string, query: Record<string, unknown> = {}, key?: string): Promise<unknown[]> {
     const items: unknown[] = [];
     for (let page = 1; ; page++) {
-      const { data, hasNextPage } = await this.send('GET', this.#url(path), { ...query, per_page: 100, page });
+      const { data, hasNextPage } = await this.send('GET', this.#url(path), {
+        ...query,
+        per_page: 100,
+        page,
+      });
       const more = listAt(data, key);
       items.push(...more);
       if (!hasNextPage || more.length === 0) return items;
@@ -84,7 +88,9 @@ export class RemoteRepo {
   /** The messages of the commits that `head` has and `base` lacks. */
   async messagesAhead(base: string, head: string): Promise<string[]> {
     if (base === head) return [];
-    const commits = await unlessNotFound(this.#pages(`compare/${urlPath(`${base}...${head}`)}`, {}, 'commits'));
+    const commits = await unlessNotFound(
+      this.#pages(`compare/${urlPath(`${base}...${head}`)}`, {}, 'commits'),
+    );
     // GitHub does not compare branches that share no commit, such as gh-pages and main.
     return commits?.map(messageOf) ?? this.recentMessages(head);
   }

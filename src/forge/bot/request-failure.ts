@@ -11,7 +11,11 @@ function explain(
   isWrite: boolean,
 ): [code: `E_${string}`, problem: string, hint: string] {
   if (status === undefined)
-    return ['E_FORGE', `${api} did not answer`, 'Check the network and --gh-host, then run the command again.'];
+    return [
+      'E_FORGE',
+      `${api} did not answer`,
+      'Check the network and --gh-host, then run the command again.',
+    ];
   if (wait !== undefined) {
     const raise = authorization === undefined ? ' A token raises the limit.' : '';
     const hint = `Run the same command again in ${Math.max(1, Math.ceil(wait / 60))} min.${raise}`;

@@ -5,7 +5,6 @@ import { digest } from '../../platform/digest.js';
 import { errorMessage, LankError, usageError } from '../../platform/errors.js';
 import { evaluationError } from '../../platform/evaluate.js';
 import { isFile } from '../../platform/files.js';
-import { isRecord } from '../../platform/json.js';
 import { displayPath } from '../../platform/paths.js';
 import { readText } from '../../platform/text.js';
 import type { NewContent } from './changes.js';
@@ -48,13 +47,12 @@ async function importFunction(path: string): Promise<[UserFunction, string]> {
   const jiti = createJiti(path, { moduleCache: false, fsCache: false });
   let exported: unknown;
   try {
-    // Transpiled whatever the nearest package.json says, so that CommonJS loads in a "type": "module" package.
-    exported = await jiti.evalModule(file.text, { filename: path, async: true, forceTranspile: true });
+    // jiti transpiles only what Node cannot load: TypeScript, or CommonJS in a "type": "module" package.
+    exported = await jiti.import(path, { default: true });
   } catch (error) {
     throw evaluationError(file, error);
   }
-  const found = isRecord(exported) ? exported.default : exported;
-  if (typeof found === 'function') return [found as UserFunction, file.text];
+  if (typeof exported === 'function') return [exported as UserFunction, file.text];
   throw usageError(
     `${displayPath(path)} exports no function`,
     'Write `export default async ({ repo, file, contents }) => contents`, or set `module.exports`.',

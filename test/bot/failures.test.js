@@ -1,0 +1,202 @@
+import { expect, test } from 'vitest';
+import { CHANGE, createBot, HELLO, SHOUT, TO_PR } from './support/bot.js';
+import { TOKEN } from './support/github.js';
+
+const rateLimit = (seconds) => () => [
+  403,
+  { message: 'API rate limit exceeded' },
+  { 'x-ratelimit-remaining': '0', 'x-ratelimit-reset': Math.ceil(Date.now() / 1000) + seconds },
+];
+const codesOf = ({ stdout }) =>
+  Object.fromEntries(JSON.parse(stdout).map(({ repo, error }) => [repo.slice(5), error?.code]));
+
+function expectDoneOnce(repo, branch = 'shout') {
+  expect(repo.read(branch, 'README.md')).toBe('hello!\n');
+  expect(repo.log(`main..${branch}`)).toHaveLength(1);
+  expect(repo.pulls.filter(({ head }) => head === branch)).toHaveLength(1);
+}
+
+test('each repo that fails is named, and the others are done', async () => {
+  const made = await createBot({
+    ...{ empty: null, taken: HELLO, archived: HELLO, down: HELLO, readonly: HELLO, app: HELLO },
+    bare: { other: '' },
+    linked: { 'README.md': ['120000', 'docs/README.md'] },
+    huge: { ...HELLO, A: '' },
+  });
+  const { tryBot, github, taken, archived, huge, app } = made;
+  const trunk = github.addRepo('acme/trunk', HELLO, 'shout');
+  taken.commit('shout', { theirs: '' });
+  archived.archived = true;
+  huge.treeLimit = 1;
+  github.on(/acme\/down/, () => [503, { message: `\x1b[2Jno backend for ${TOKEN}` }], Infinity);
+  github.on(/POST .*readonly/, () => [404, { message: 'Not Found' }]);
+  const expected = {
+    gone: 'E_FORGE_NOT_FOUND',
+    empty: 'E_BOT_EMPTY',
+    taken: 'E_BOT_BRANCH_EXISTS',
+    archived: 'E_BOT_ARCHIVED',
+    down: 'E_FORGE',
+    readonly: 'E_FORGE_AUTH',
+    bare: 'E_BOT_TRANSFORM',
+    linked: 'E_BOT_FILE',
+    huge: 'E_BOT_FILE',
+    trunk: 'E_BOT_DEFAULT_BRANCH',
+    app: undefined,
+  };
+  const result = await tryBot(`--org acme --repos ${Object.keys(expected).join(' ')} ${TO_PR} --json -j 2`);
+
+  expect(Object.entries(codesOf(result))).toEqual(Object.entries(expected));
+  expect(result.exitCode).toBe(1);
+  expect(result.stderr).toContain('10 of 11 repos failed: acme/gone, acme/empty,');
+  expect(result.stderr).toMatch(
+    /acme\/bare: the transform failed on README.md.*\n {2}shout.js:1: Cannot read/,
+  );
+  expect(result.stderr).toContain('HTTP 503:  [2Jno backend for ***');
+  expect(result.all).not.toContain(TOKEN);
+  expectDoneOnce(app);
+  expect([taken.log('main..shout').length, trunk.log('shout').length]).toEqual([1, 1]);
+  expect(github.mostAtOnce).toBeLessThanOrEqual(2);
+});
+
+test('a refused token is tried once, and told once', async () => {
+  const { tryBot, github } = await createBot({ app: HELLO, lib: HELLO });
+  const { exitCode, stderr } = await tryBot(`--org acme --repos app lib ${TO_PR} -s --gh-token wrong`);
+  expect([exitCode, github.requests.length]).toEqual([1, 1]);
+  expect(stderr).toContain('acme/app, acme/lib: GitHub refused the credentials (E_FORGE_AUTH)');
+});
+
+test('a change that a rate limit cut off is finished by a rerun, with no transform applied twice', async () => {
+  const { bot, tryBot, github, app, lib, cli } = await createBot({ app: HELLO, lib: HELLO, cli: HELLO });
+  const command = `--org acme --repos app lib cli ${TO_PR} -s --json`;
+  github.on(/POST .*lib\/pulls/, rateLimit(3600));
+  const cut = await tryBot(command);
+  expect(codesOf(cut)).toEqual({ app: undefined, lib: 'E_RATE_LIMIT', cli: 'E_RATE_LIMIT' });
+  expect(cut.stderr).toMatch(/again in 6[01] min/);
+  const tips = [app.tip('shout'), lib.tip('shout')];
+
+  github.on(/cli/, rateLimit(2));
+  expect((await bot(command)).stderr).toMatch(/waiting \d s for GitHub's rate limit/);
+  expect([app.tip('shout'), lib.tip('shout')]).toEqual(tips);
+  for (const repo of [app, lib, cli]) expectDoneOnce(repo);
+});
+
+test('server errors and dropped connections are retried, also after a write that worked', async () => {
+  const { bot, github, app } = await createBot({ app: HELLO });
+  for (const write of ['blobs', 'trees', 'commits', 'refs', 'pulls'])
+    github.on(new RegExp(`POST .*/${write}`), (usual) => usual() && 'drop');
+  github.on(/GET .*\/blobs/, () => 'cut');
+  github.on(/GET .*\/trees/, () => [502, { message: 'Bad Gateway' }], 2);
+  const { stdout } = await bot(`--repos acme/app ${TO_PR}`);
+  expect(stdout).toContain('opened https://github.example/acme/app/pull/1');
+  expectDoneOnce(app);
+});
+
+test('a run that is killed after any of its writes is finished by the next', async () => {
+  const { bot, tryBot, github, app } = await createBot({ app: HELLO });
+  const command = `--repos acme/app ${TO_PR}`;
+  for (const write of ['blobs', 'trees', 'commits', 'refs', 'pulls']) {
+    const run = tryBot(command);
+    github.on(new RegExp(`POST .*/${write}`), async (usual) => {
+      usual();
+      run.kill('SIGKILL');
+      return run.then(() => 'drop');
+    });
+    expect((await run).signal).toBe('SIGKILL');
+  }
+  await bot(command);
+  expectDoneOnce(app);
+});
+
+test('Ctrl-C reports what was done, and writes no more', async () => {
+  const { tryBot, github, app, lib } = await createBot({ app: HELLO, lib: HELLO });
+  const run = tryBot(`--org acme --repos app lib ${TO_PR} -s --json`);
+  github.on(/POST .*lib/, () => run.kill('SIGINT') && run.then(() => 'drop'));
+  const result = await run;
+  expect([result.exitCode, codesOf(result)]).toEqual([130, { app: undefined, lib: 'E_INTERRUPTED' }]);
+  expect([app.pulls.length, lib.branches()]).toEqual([1, ['main']]);
+});
+
+test('of two runs at once, both succeed and one commits', async () => {
+  const { bot, github, app } = await createBot({ app: HELLO });
+  const command = `--repos acme/app ${TO_PR}`;
+  github.on(/POST .*\/refs/, async () => void (await bot(command)));
+  expect((await bot(command)).stdout).toContain('committed to shout earlier');
+  expectDoneOnce(app);
+});
+
+test('a branch that appears, moves on or moves back meanwhile is left as it is', async () => {
+  const { tryBot, github, made, ahead, back } = await createBot({ made: HELLO, ahead: HELLO, back: HELLO });
+  for (const repo of [ahead, back]) repo.commit('shout', { first: '' }, ['first']);
+  github.on(/POST .*made\/git\/refs/, () => made.commit('shout', { theirs: '' }, ['theirs']));
+  github.on(/PATCH .*ahead/, () => ahead.commit('shout', { theirs: '' }, ['theirs']));
+  github.on(/POST .*back\/git\/commits/, () => void back.git('branch', '-f', 'shout', 'main'));
+  const result = await tryBot(`--org acme --repos made ahead back ${TO_PR} --allow-existing --json`);
+  expect(Object.values(codesOf(result))).toEqual(Array(3).fill('E_BOT_BRANCH_MOVED'));
+  expect([made, ahead, back].map((repo) => repo.log('shout')[0].message)).toEqual([
+    'theirs',
+    'theirs',
+    'change',
+  ]);
+});
+
+test("someone else's branch or pull request needs --allow-existing", async () => {
+  const { tryBot, json, github, app, lib } = await createBot({ app: HELLO, lib: HELLO });
+  for (const repo of [app, lib]) repo.commit('shout', { theirs: '' });
+  const job = `--org acme --repos app lib ${CHANGE} --json`;
+  expect(codesOf(await tryBot(`${job} --action branch`)).app).toBe('E_BOT_BRANCH_EXISTS');
+  expect((await json(`${job} --action branch --allow-existing`))[0].branch.destExists).toBe(true);
+
+  app.openPull('shout');
+  github.on(/POST .*lib\/pulls/, () => void lib.openPull('shout'));
+  const refused = await tryBot(`${job} --action pull-request`);
+  expect(codesOf(refused)).toEqual({ app: 'E_BOT_PULL_EXISTS', lib: 'E_BOT_PULL_EXISTS' });
+
+  expect((await json(`${job} --action branch-to-pr --allow-existing`))[0].pullRequest.exists).toBe(true);
+  expect(app.git('diff', '--name-only', 'main', 'shout')).toBe('README.md\ntheirs');
+});
+
+test('a mended transform runs only where it has not, however many commits have followed', async () => {
+  const { bot, tryBot, sandbox, app, lib } = await createBot({ app: HELLO, lib: HELLO });
+  app.commit('shout', {}, Array(101).fill('before'));
+  lib.git('branch', 'shout', 'main');
+  const command = `--org acme --repos app lib --action commit ${CHANGE}`;
+  sandbox.write(
+    'shout.js',
+    `module.exports = (obj, callback) => setTimeout(() => {
+    if (obj.repo === 'acme/lib') throw new Error('not yet');
+    callback(null, 'hello!\\n');
+  });`,
+  );
+  expect((await tryBot(command)).stderr).toMatch(
+    /acme\/lib: the transform failed.*\n {2}shout.js:2: not yet/,
+  );
+  app.commit('shout', {}, Array(101).fill('after'));
+
+  sandbox.write('shout.js', SHOUT);
+  expect((await bot(command)).stderr).toContain('warning: acme/app: another version of the transform');
+  expect([app, lib].map((repo) => repo.read('shout', 'README.md'))).toEqual(['hello!\n', 'hello!\n']);
+});
+
+test('a rerun leaves alone what was merged, squashed or declined', async () => {
+  const { bot, github, merged, squashed, declined } = await createBot({
+    merged: HELLO,
+    squashed: HELLO,
+    declined: HELLO,
+  });
+  const command = `--org acme --repos merged squashed declined ${TO_PR}`;
+  await bot(command);
+  for (const repo of [merged, squashed, declined])
+    repo.closePull(repo.pulls[0], { merged: repo !== declined });
+  merged.git('branch', '-f', 'main', 'shout');
+  squashed.commit('main', { 'README.md': 'hello!\n' }, ['A new message']);
+  for (const repo of [merged, squashed]) repo.git('branch', '-D', 'shout');
+  github.requests.length = 0;
+
+  const { stdout } = await bot(command);
+  expect(github.writes()).toEqual([]);
+  expect(stdout.match(/pull\/1 is \w+/g)).toEqual([
+    'pull/1 is merged',
+    'pull/1 is merged',
+    'pull/1 is closed',
+  ]);
+});

@@ -1,0 +1,13 @@
+// Preloaded into lank, to make a run cheap.
+import { setFlagsFromString } from 'node:v8';
+
+// Optimising fetch's HTTP parser costs more than a few dozen requests gain from it.
+setFlagsFromString('--liftoff-only');
+
+// Octokit spaces writes a second apart and waits 14 s over its retries: this shortens each wait.
+const { setTimeout } = globalThis;
+
+globalThis.setTimeout = (callback, delay, ...rest) => {
+  const isOctokitWait = delay > 0 && delay < 100_000 && !new Error().stack.includes('undici');
+  return setTimeout(callback, isOctokitWait ? delay / 200 : delay, ...rest);
+};
