@@ -18,6 +18,7 @@ import { checkoutOf, gitRecords, isCheckout, NEVER_SOURCE } from '../platform/gi
 import { gitEach } from '../platform/git-each.js';
 import { isWithin } from '../platform/paths.js';
 import { mapLimited } from '../platform/schedule.js';
+import { rememberedListings } from './remembered-listings.js';
 
 export interface FileId {
   /** Relative to the listed folder. */
@@ -89,12 +90,15 @@ export async function listFileIds(dir: string, listing: Listing = {}): Promise<F
   return idsOf(dir, await (isOutside ? recordsOutsideGit(dir) : gitRecords(dir, LIST)), listing);
 }
 
-/** The same for several folders, none of which is part of another. */
+/** The same for several folders, none of which is part of another. Git's answers may be kept in `memory`, a file. */
 export async function listEachFileIds(
   dirs: readonly string[],
   apart: ReadonlySet<string>,
+  memory?: string,
 ): Promise<FileId[][]> {
-  const answers = await gitEach(dirs.filter(checkoutOf), LIST);
+  const inGit = dirs.filter(checkoutOf);
+  const ask = (some: readonly string[]) => gitEach(some, LIST);
+  const answers = await (memory === undefined ? ask(inGit) : rememberedListings(memory, inGit, ask));
   return mapLimited(dirs, 8, (dir) => {
     const records = answers.get(dir)?.split('\0').filter(Boolean);
     return records ? idsOf(dir, records, { apart }) : listFileIds(dir, { apart });

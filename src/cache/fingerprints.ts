@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { statSync } from 'node:fs';
-import { join, posix } from 'node:path';
+import { join } from 'node:path';
 import { closure, graphOf } from '../area/graph.js';
 import type { Project } from '../area/model.js';
 import { sharedTreeFinder } from '../install/shared/contents.js';
@@ -10,6 +10,7 @@ import { isFile } from '../platform/files.js';
 import { LOCKFILES } from '../platform/package-manager.js';
 import { relativePath } from '../platform/paths.js';
 import { blobId } from './file-ids.js';
+import { LISTINGS_FILE } from './layout.js';
 import { findOutputs } from './output-files.js';
 import { fromRepoRoot, isExclusion, patternMatcher } from './patterns.js';
 import {
@@ -101,7 +102,7 @@ export async function takeFingerprints(
       return [...(subject.repo ? [project] : []), ...linkedOffGraph(project)];
     return subject.kind === 'files' ? [project] : [];
   });
-  const sources = await readSources(workspace, needed);
+  const sources = await readSources(workspace, needed, join(workspace.root, LISTINGS_FILE));
 
   const linkLines = (project: Project) => [
     ...[...(links.get(project) ?? [])].map(([name, places]) => `linked to ${name}: ${places.join(', ')}`),
@@ -109,15 +110,12 @@ export async function takeFingerprints(
     ...linkedOffGraph(project).map((sibling) => `runs ${sibling.name} ${contentId(sources.get(sibling))}`),
   ];
   const repoLines = (project: Project) => {
-    const { own = [], shared = [] } = sources.get(project) ?? {};
+    const { own = [], shared = [], atRoot = [] } = sources.get(project) ?? {};
     const installFiles = new Set(
       ['package.json', ...Object.keys(LOCKFILES)].map((name) => fromRepoRoot(project, name)),
     );
     // Where the repo's root is a project too, it owns the lockfile that every other package depends on.
-    const rootFiles =
-      project.dir === project.repo.dir
-        ? []
-        : (sources.get(project)?.all ?? []).filter(({ path }) => posix.dirname(path) === '.');
+    const rootFiles = project.dir === project.repo.dir ? [] : atRoot;
     return describeFiles([
       ...new Set([...own.filter(({ path }) => installFiles.has(path)), ...shared, ...rootFiles]),
     ]);

@@ -9,6 +9,7 @@ export const COMMITS_FILE = '.lank/commits.json';
 export const REFRESH_FILE = '.refresh';
 /** What can be made again at any time. Nx never looks here, and `nx reset` clears it. */
 export const SCRATCH = '.nx/workspace-data/lank';
+export const LISTINGS_FILE = `${SCRATCH}/listings.json`;
 
 /** The start of the name of each environment variable that carries a fingerprint. */
 export const VARIABLE_PREFIX = 'LANK_HASH_';

@@ -12,6 +12,8 @@ export interface Sources {
   own: readonly FileId[];
   /** The files of its repo that no project owns, such as the lockfile and a base tsconfig. */
   shared: readonly FileId[];
+  /** The files that lie directly in its repo's root. */
+  atRoot: readonly FileId[];
   /** Every file of its repo. */
   all: readonly FileId[];
 }
@@ -59,13 +61,15 @@ async function sortOut(
 ) {
   const { root, area } = workspace;
   const projects = area.projects.filter((project) => project.repo === repo);
+  const manifests = new Set(listed.flatMap(({ path }) => (path.endsWith('package.json') ? path : [])));
   let files = listed;
   for (const { dir } of projects) {
     const prefix = dir === repo.dir ? '' : `${relativePath(repo.dir, dir)}/`;
-    if (files.some(({ path }) => path === `${prefix}package.json`)) continue;
+    if (manifests.has(`${prefix}package.json`)) continue;
     // Git ignores this whole project, which is no reason to think that it never changes.
     const hidden = await listFileIds(dir, { apart: repoFolders(area), outsideGit: true });
     files = [...files, ...hidden.map((file) => ({ ...file, path: prefix + file.path }))];
+    for (const { path } of hidden) manifests.add(prefix + path);
   }
 
   const isOutput = outputMatcher(
@@ -84,22 +88,25 @@ async function sortOut(
   for (const file of all)
     byOwner.get(repo.monorepo ? ownerOf(join(repo.dir, file.path)) : projects[0])?.push(file);
   const shared = byOwner.get(undefined) ?? [];
+  const atRoot = all.filter(({ path }) => !path.includes('/'));
   return projects.map((project): [Project, Sources] => [
     project,
-    { own: byOwner.get(project) ?? [], shared, all },
+    { own: byOwner.get(project) ?? [], shared, atRoot, all },
   ]);
 }
 
-/** Reads the sources of the projects, asking each of their repos once. */
+/** Reads the sources of the projects, asking each of their repos once. Only `memory`, a file, is written. */
 export async function readSources(
   workspace: Workspace,
   projects: Iterable<Project>,
+  memory?: string,
 ): Promise<Map<Project, Sources>> {
   const repos = [...new Set([...projects].map(({ repo }) => repo))];
   const ownerOf = ownerFinder(workspace.area);
   const lists = await listEachFileIds(
     repos.map(({ dir }) => dir),
     repoFolders(workspace.area),
+    memory,
   );
   const sorted = await mapLimited([...repos.entries()], 8, ([index, repo]) =>
     sortOut(workspace, repo, lists[index] ?? [], ownerOf),

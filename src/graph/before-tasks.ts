@@ -3,17 +3,15 @@ import type { PreTasksExecutionContext } from '@nx/devkit';
 import { graphOf } from '../area/graph.js';
 import { findArea } from '../area/load.js';
 import type { Area, Project } from '../area/model.js';
-import { neverRepeated, takeFingerprints } from '../cache/fingerprints.js';
-import { recordHashedList } from '../cache/hashed-list.js';
 import { undoInterrupted } from '../install/interrupted.js';
 import { LankError } from '../platform/errors.js';
 import { recordOf } from '../platform/json.js';
 import { wouldRecurse } from '../run/job.js';
 import { bootstrapVariables } from './bootstrap-target.js';
 import { refuseHiddenChanges, refuseStaleHits, refuseUncommittedPins } from './checks.js';
-import { finalInputs, isFingerprint, SKIPPED } from './inputs.js';
 import { declaredOutputs } from './declared.js';
-import { graphDependencies, type NxProjects, nxProjectsOf } from './dependencies.js';
+import type { NxProjects } from './dependencies.js';
+import { fileVariables } from './file-variables.js';
 import {
   BAIL_VARIABLE,
   flagValue,
@@ -21,12 +19,13 @@ import {
   nxWords,
   PARALLEL_VARIABLE,
   parallelOf,
+  runOf,
   STARTERS_VARIABLE,
   targetsInRun,
 } from './invocation.js';
-import { reachedByLinking, settledLinks } from './link-state.js';
+import { linkVariables } from './link-state.js';
 import { projectMark } from './metadata.js';
-import { areaId, linkStateVariable, planNodes } from './nodes.js';
+import { areaId } from './nodes.js';
 import { EXECUTORS, type PluginOptions, withDefaults } from './options.js';
 import { refuseFalsePublish } from './publish-target.js';
 import { requestRefresh } from './refresh.js';
@@ -70,25 +69,14 @@ export async function prepareRun(
     ...(graphOf(area).cycles.length > 0 && { NX_IGNORE_CYCLES: 'true' }),
   };
 
-  const inNx = nxProjectsOf(area, projects);
-  const targetsOf = ({ targets = {} }: NxProjects[string]) =>
-    Object.entries(targets).flatMap(([name, target]) => (inRun.has(name) ? target : []));
-  const changesLinks = (executor = '') => [EXECUTORS.link, EXECUTORS.unlink].includes(executor);
-  const inRunTargets = Object.values(projects).flatMap(targetsOf);
-  env[SKIPPED.links] = inRunTargets.some(({ executor }) => changesLinks(executor)) ? '' : neverRepeated();
-  const isAlone = inRunTargets.every(({ executor }) => changesLinks(executor));
+  const run = runOf(area, projects, inRun);
+  // The projects whose links may change after their hashes are taken.
   const unsettled = new Set<Project>();
-  for (const [project, { config }] of inNx) {
-    const linking = targetsOf(config).filter(({ executor }) => changesLinks(executor));
-    if (linking.length === 0) continue;
-    const settled = settledLinks(area, project, linking, argv, { isAlone });
-    if (settled === undefined) for (const reached of reachedByLinking(area, project)) unsettled.add(reached);
-    env[linkStateVariable(project)] = settled ?? neverRepeated();
-  }
+  Object.assign(env, linkVariables(area, run, argv, unsettled));
 
   // A script that started this very run is skipped in it, which must not be stored as a pass.
-  const starters = [...inNx].filter(([project, { config }]) =>
-    targetsOf(config).some(
+  const starters = run.byProject.filter(([project, targets]) =>
+    targets.some(
       ({ executor, options }) =>
         executor === EXECUTORS.script &&
         wouldRecurse({ project, script: String(recordOf(options).script) }, process.env),
@@ -97,28 +85,9 @@ export async function prepareRun(
   for (const [project] of starters) unsettled.add(project);
   env[STARTERS_VARIABLE] = starters.map(([{ name }]) => name).join(' ');
 
-  const byProject = [...inNx].map(([project, { config }]) => [project, targetsOf(config)] as const);
-  Object.assign(env, await bootstrapVariables(area, byProject, argv, unsettled));
-
-  const isAnyCached = inRunTargets.some(
-    ({ cache, executor }) => cache && !changesLinks(executor) && executor !== EXECUTORS.bootstrap,
-  );
-  env[SKIPPED.files] = isAnyCached ? '' : neverRepeated();
-  if (!isAnyCached) return env;
-
-  const standInStateOf = (project: Project) => projectMark(inNx.get(project)?.config)?.standIn ?? false;
-  const { variables } = planNodes({ root, area, nxJson, options: withDefaults(options), standInStateOf });
-  const fingerprints = await takeFingerprints(workspace, [...variables.values()], {
-    graphDependenciesOf: graphDependencies(area, projects),
-    linksMayChange: (project) => unsettled.has(project),
-    lacksSurroundings: (project) => {
-      const config = inNx.get(project)?.config;
-      return Object.values(config?.targets ?? {}).some(
-        (target) => config && target.cache && !finalInputs(nxJson, config, target).some(isFingerprint),
-      );
-    },
-  });
-  for (const [name, fingerprint] of variables) env[name] = fingerprints.valueOf(fingerprint);
-  for (const project of area.projects) recordHashedList(root, project, fingerprints.describe(project));
-  return env;
+  return {
+    ...env,
+    ...(await bootstrapVariables(area, run.byProject, argv, unsettled)),
+    ...(await fileVariables(workspace, { nxJson, options, projects, run, unsettled })),
+  };
 }

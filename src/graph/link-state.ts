@@ -1,5 +1,6 @@
 import { withForceLocal } from '../area/load.js';
 import type { Area, Project } from '../area/model.js';
+import { neverRepeated } from '../cache/fingerprints.js';
 import { prepareLink } from '../link/link.js';
 import { LINK_MODES } from '../link/modes.js';
 import { librariesOf } from '../link/peers.js';
@@ -7,7 +8,9 @@ import { linkWarnings } from '../link/report.js';
 import { linkedSiblings, linksInPlace } from '../link/state.js';
 import { digest } from '../platform/digest.js';
 import { asLankError } from '../platform/errors.js';
-import { flagValue } from './invocation.js';
+import { SKIPPED } from './inputs.js';
+import { flagValue, type Run } from './invocation.js';
+import { linkStateVariable } from './nodes.js';
 import { EXECUTORS } from './options.js';
 import type { Target } from './target-defaults.js';
 
@@ -15,7 +18,7 @@ import type { Target } from './target-defaults.js';
  * A digest of a project's links while the run's link targets would find nothing to do, and otherwise undefined.
  * Only the first may be a cache hit. `isAlone` says that the run has link targets only.
  */
-export function settledLinks(
+function settledLinks(
   area: Area,
   project: Project,
   targets: readonly Target[],
@@ -52,7 +55,29 @@ export function settledLinks(
 }
 
 /** The projects whose node_modules a project's link targets may change: a peer is shared in the library's repo. */
-export function reachedByLinking(area: Area, project: Project): Project[] {
+function reachedByLinking(area: Area, project: Project): Project[] {
   const repos = new Set(librariesOf(area, [project]).map(({ repo }) => repo));
   return area.projects.filter((other) => other === project || repos.has(other.repo));
+}
+
+export const changesLinks = ({ executor = '' }: Target) =>
+  [EXECUTORS.link, EXECUTORS.unlink].includes(executor);
+
+/** The variables that the run's link targets hash. Projects whose links may change are added to `unsettled`. */
+export function linkVariables(
+  area: Area,
+  run: Run,
+  argv: readonly string[],
+  unsettled: Set<Project>,
+): Record<string, string> {
+  const env = { [SKIPPED.links]: run.targets.some(changesLinks) ? '' : neverRepeated() };
+  const isAlone = run.targets.every(changesLinks);
+  for (const [project, targets] of run.byProject) {
+    const linking = targets.filter(changesLinks);
+    if (linking.length === 0) continue;
+    const settled = settledLinks(area, project, linking, argv, { isAlone });
+    if (settled === undefined) for (const reached of reachedByLinking(area, project)) unsettled.add(reached);
+    env[linkStateVariable(project)] = settled ?? neverRepeated();
+  }
+  return env;
 }

@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import type { Area } from '../area/model.js';
 import { REFRESH_FILE, SCRATCH, STAND_IN_FILE, standInOf } from '../cache/layout.js';
 import { isFile, unlessAbsent } from '../platform/files.js';
+import { isRunning } from '../platform/process-id.js';
 import { builtEntry } from '../platform/version.js';
 
 /**
@@ -25,14 +26,6 @@ export function daemonId(): number | undefined {
   return 'NX_DAEMON' in globalThis ? process.pid : process.ppid;
 }
 
-export function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch {
-    return false;
-  }
-}
-
 /**
  * Under the daemon, starts the process that watches the siblings, once per daemon. It cannot live in the plugin's
  * worker, which Nx stops after each run.
@@ -45,7 +38,7 @@ export function ensureWatcher(root: string, areaId: string): void {
     unlessAbsent(() => readFileSync(record, 'utf8'))
       ?.split(' ')
       .map(Number) ?? [];
-  if (owner === daemon && watcher && isAlive(watcher)) return;
+  if (owner === daemon && watcher && isRunning({ pid: watcher })) return;
 
   const script = builtEntry('graph/watcher');
   const child = spawn(process.execPath, [script, root, String(daemon), areaId], {

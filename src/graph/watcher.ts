@@ -8,8 +8,9 @@ import { findArea } from '../area/load.js';
 import type { Area } from '../area/model.js';
 import { errorMessage } from '../platform/errors.js';
 import { findByGlob } from '../platform/globs.js';
+import { isRunning } from '../platform/process-id.js';
 import { areaId } from './nodes.js';
-import { isAlive, requestRefresh } from './refresh.js';
+import { requestRefresh } from './refresh.js';
 
 const [root = '', daemon = '', firstId = ''] = process.argv.slice(2);
 const watchers = new Map<string, FSWatcher>();
@@ -17,7 +18,7 @@ let lastId = firstId;
 let lastArea: Area | undefined;
 let timer: NodeJS.Timeout | undefined;
 
-const isWanted = () => isAlive(Number(daemon)) && existsSync(join(root, 'nx.json'));
+const isWanted = () => isRunning({ pid: Number(daemon) }) && existsSync(join(root, 'nx.json'));
 
 /** Each folder in which a manifest, a package or a repo may appear. */
 function foldersOf(area: Area | undefined): Set<string> {
