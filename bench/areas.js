@@ -3,9 +3,17 @@ export const namesOf = (count) => Array.from({ length: count }, (_, index) => `p
 /** The projects of every case form a tree, in which each depends on its parent. */
 export const parentOf = (index) => (index === 0 ? [] : [`p${(index - 1) >> 1}`]);
 
+export const SCRIPTS = { build: 'mkdir -p dist && cp index.js dist', test: 'true' };
+export const TARGET_DEFAULTS = {
+  build: { cache: true, dependsOn: ['^build'], outputs: ['{projectRoot}/dist'] },
+  test: { cache: true },
+};
+
 /** One repo with a package for each name, as lerna, pnpm, Turborepo and Nx all read it. */
 export function addMonorepo(area, names, spec = {}) {
-  names.forEach((name, index) => area.addPackage(`packages/${name}`, { dependsOn: parentOf(index), ...spec }));
+  names.forEach((name, index) =>
+    area.addPackage(`packages/${name}`, { dependsOn: parentOf(index), ...spec }),
+  );
   area.write({
     'package.json': { name: 'root', private: true, workspaces: ['packages/*'] },
     '.gitignore': 'node_modules\n.nx\n.turbo\ndist\n',

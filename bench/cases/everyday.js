@@ -41,7 +41,10 @@ export default async function ({ createSandbox, compare, installPeer }) {
   await compare('`exec -- true`', {
     lank: await side((words) => area.lank(['exec', '--', ...words])),
     'lerna 9': await side((words) => area.must(lerna, ['exec', '--', ...words]), 0.5),
-    'lank 0.2.1': await side((words) => area.must(oldLank, ['exec', '--', ...words], { cwd: 'packages/p0' }), 1),
+    'lank 0.2.1': await side(
+      (words) => area.must(oldLank, ['exec', '--', ...words], { cwd: 'packages/p0' }),
+      1,
+    ),
     'pnpm 10': await side((words) => area.must(pnpm, ['-r', 'exec', ...words])),
     xargs: await side((words) =>
       area.must('xargs', [...xargs, `cd packages/{} && env ${words.join(' ')}`], {

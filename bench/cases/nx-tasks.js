@@ -1,59 +1,59 @@
 import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { addMonorepo, addSiblings, namesOf, SCRIPTS, TARGET_DEFAULTS } from '../areas.js';
 
-const names = Array.from({ length: 100 }, (_, index) => `p${index}`);
-/** A tree, in which each project depends on its parent. */
-const specOf = (index) => ({
-  dependsOn: index === 0 ? [] : [names[(index - 1) >> 1]],
-  scripts: { build: 'mkdir -p dist && cp index.js dist', test: 'true' },
-});
-const targetDefaults = {
-  build: { cache: true, dependsOn: ['^build'], outputs: ['{projectRoot}/dist'] },
-  test: { cache: true },
-};
+const names = namesOf(100);
+const nxJson = { targetDefaults: TARGET_DEFAULTS };
 
-export default async function ({ createSandbox, compare }) {
+async function turboSide(area, turbo) {
+  addMonorepo(area, names, { scripts: SCRIPTS });
+  area.edit('package.json', (manifest) => (manifest.packageManager = 'npm@10.0.0'));
+  area.write('turbo.json', { tasks: { build: { dependsOn: ['^build'], outputs: ['dist/**'] }, test: {} } });
+  await area.must('npm', ['install', '--offline']);
+  area.commit('.');
+  const run = (...tasks) =>
+    area.must(turbo, ['run', ...tasks], {
+      env: { TURBO_TELEMETRY_DISABLED: '1', TURBO_NO_UPDATE_NOTIFIER: '1' },
+    });
+  await run('build', 'test');
+  return (task) => ({ run: () => run(task), check: ({ all }) => assert.match(all, /100 cached, 100 total/) });
+}
+
+export default async function ({ createSandbox, compare, installPeer }) {
   const siblings = createSandbox();
-  names.forEach((name, index) => siblings.addRepo(name, specOf(index)));
-  siblings.write({
-    'workspace/.lankrc.json': names,
-    'workspace/package.json': { private: true },
-    'workspace/.gitignore': 'node_modules\n.nx\n',
-  });
-  siblings.install('workspace', { targetDefaults });
-  await siblings.init();
+  await addSiblings(siblings, names, { scripts: SCRIPTS }, nxJson);
   await siblings.lank('link');
 
   const plain = createSandbox();
-  const nx = { targets: { noop: { command: 'true' } } };
-  names.forEach((name, index) => plain.addPackage(`packages/${name}`, { ...specOf(index), nx }));
-  plain.write({
-    'package.json': { private: true, workspaces: ['packages/*'] },
-    '.gitignore': 'node_modules\n.nx\ndist\n',
-  });
-  plain.install('.', { targetDefaults });
+  addMonorepo(plain, names, { scripts: SCRIPTS, nx: { targets: { noop: { command: 'true' } } } });
+  plain.install('.', nxJson);
   plain.commit('.');
 
-  const side = (area, args, expected) => ({
+  for (const area of [siblings, plain]) await area.nx('run-many -t build test');
+  const turbo = await turboSide(createSandbox(), join(await installPeer('turbo@2'), 'turbo'));
+
+  const side = (area, args, expected, goal) => ({
     run: () => area.nx(args),
     check: ({ all }) => assert.match(all, expected),
+    goal,
   });
-  for (const area of [siblings, plain]) await area.nx('run-many -t build test');
-
+  const allHits = /instead of running the command for 100 out of/;
   for (const daemon of [false, true]) {
-    const mode = daemon ? 'with the daemon' : 'without the daemon';
+    const mode = daemon ? ', with the daemon' : '';
     for (const area of [siblings, plain]) area.useDaemon(daemon);
-    await compare(`100 no-op tasks, ${mode}`, {
-      'lank-exec': side(siblings, 'run-many -t lank-exec --command=true', /for 100 projects/),
-      'nx:run-commands': side(plain, 'run-many -t noop', /for 100 projects/),
+    await compare(`Building the graph${mode}`, {
+      'sibling repos': side(siblings, 'show projects', /\bp99\b/),
+      'plain Nx': side(plain, 'show projects', /\bp99\b/, 1.2),
     });
-    for (const [target, what] of [
-      ['test', 'with no outputs'],
-      ['build', 'with outputs'],
-    ]) {
-      const allHits = /instead of running the command for 100 out of/;
-      await compare(`A fully cached run of 100 tasks ${what}, ${mode}`, {
+    await compare(`No-op tasks through Nx${mode}`, {
+      'lank-exec': side(siblings, 'run-many -t lank-exec --command=true', /for 100 projects/),
+      'nx:run-commands': side(plain, 'run-many -t noop', /for 100 projects/, 1.2),
+    });
+    for (const [target, what] of Object.entries({ test: 'no outputs', build: 'outputs' })) {
+      await compare(`A fully cached run, ${what}${mode}`, {
         'sibling repos': side(siblings, `run-many -t ${target}`, allHits),
-        'plain Nx': side(plain, `run-many -t ${target}`, allHits),
+        'plain Nx': side(plain, `run-many -t ${target}`, allHits, 1.5),
+        ...(!daemon && { 'Turborepo 2': turbo(target) }),
       });
     }
   }

@@ -1,9 +1,15 @@
-import { chmodSync, utimesSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { chmodSync, mkdirSync, utimesSync } from 'node:fs';
+import { beforeEach, expect, test, vi } from 'vitest';
 import { graphOf } from '../../src/area/graph.ts';
 import { loadArea } from '../../src/area/load.ts';
 import { takeFingerprints } from '../../src/cache/fingerprints.ts';
 import { createArea, createSandbox } from '../support/area.js';
+
+// Git's answers are kept only for files of some age. With the clock ahead, every change below has to get past that.
+beforeEach(() => {
+  vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 3_600_000 });
+  return () => vi.useRealTimers();
+});
 
 /** What each project's hash would take from us, by name. */
 async function fingerprints(sandbox, globs = ['**/*']) {
@@ -33,7 +39,12 @@ async function changedBy(area, change, globs) {
 
 const files = { 'a.js': 'a', 'lib/tracked.js': '', 'ü ñ\n.js': '' };
 // More repos than go without a shell.
-const create = () => createArea({ lib: { files }, b: {}, c: {}, d: {}, e: {} });
+function create() {
+  const area = createArea({ lib: { files }, b: {}, c: {}, d: {}, e: {} });
+  area.write({ 'lib/dist/old.js': '', 'lib/notes': '', 'lib/.git/info/exclude': 'notes\n' });
+  mkdirSync(area.path('lib/empty'));
+  return area;
+}
 
 test.each([
   ['an edit', (area) => area.write('lib/a.js', 'b')],
@@ -53,6 +64,9 @@ test.each([
     'an edit under skip-worktree',
     (area) => (area.git('lib', 'update-index', '--skip-worktree', 'a.js'), area.write('lib/a.js', 'b')),
   ],
+  ['a file in a folder that was empty', (area) => area.write('lib/empty/file', '')],
+  ['an ignored file that is staged', (area) => area.git('lib', 'add', '-f', 'dist/old.js')],
+  ['an ignore rule that goes', (area) => area.write('lib/.git/info/exclude', '')],
   ['a checkout inside', (area) => area.addRepo('lib/vendor')],
 ])('%s counts', async (_, change) => {
   expect(await changedBy(create(), change)).toEqual(['lib']);
