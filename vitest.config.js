@@ -1,6 +1,11 @@
 import { defineConfig } from 'vitest/config';
 
-const shared = { testTimeout: 600_000, hookTimeout: 600_000 };
+const shared = {
+  testTimeout: 600_000,
+  hookTimeout: 600_000,
+  // Tests reach only loopback, and extra certificates slow the start of every Node process.
+  env: { NODE_EXTRA_CA_CERTS: '' },
+};
 
 export default defineConfig({
   test: {

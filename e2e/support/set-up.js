@@ -25,7 +25,7 @@ async function installTools() {
     typescript: installedVersion('typescript'),
   };
   const id = createHash('sha256')
-    .update(JSON.stringify([dependencies, process.version]))
+    .update(JSON.stringify(dependencies))
     .digest('hex')
     .slice(0, 12);
   const tools = join(tmpdir(), `lank-e2e-tools-${id}`);

@@ -27,7 +27,7 @@ function nxProgram(root: string): string {
 }
 
 /** Runs the workspace's own Nx, and returns its exit status. */
-export function runNx(
+function runNx(
   root: string,
   args: readonly string[],
   output: OutputSink | 'inherit' = 'inherit',

@@ -17,7 +17,7 @@ export interface TargetContext extends Translation {
   hasTarget: (project: Project, target: string) => boolean;
 }
 
-export const cachedStepOf = (target: string) => `lank-cached-${target}`;
+const cachedStepOf = (target: string) => `lank-cached-${target}`;
 
 /** The outputs that Nx assumes for a `build` that declares none. */
 const DEFAULT_OUTPUTS = { globs: ['dist', 'build', 'public'], undeclared: ['build', 'public'] };

@@ -1,0 +1,40 @@
+// Runs tests on another Node or Nx, which it installs first.
+// Usage: node scripts/test-on.js [node@24] [nx@23] [arguments for Vitest]
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, dirname, join } from 'node:path';
+
+const args = process.argv.slice(2);
+const versionOf = (tool) => args.find((arg) => arg.startsWith(`${tool}@`))?.split('@')[1];
+
+function installNode(version) {
+  const folder = join(tmpdir(), `lank-node-${version}`);
+  const binary = join(folder, 'node_modules/node/bin/node');
+  if (existsSync(binary)) return binary;
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, 'package.json'), '{}');
+  execFileSync('npm', ['install', '--no-audit', '--ignore-scripts=false', `node@${version}`], {
+    cwd: folder,
+    stdio: 'inherit',
+  });
+  return binary;
+}
+
+const node = versionOf('node') ? installNode(versionOf('node')) : process.execPath;
+const env = {
+  ...process.env,
+  PATH: dirname(node) + delimiter + process.env.PATH,
+  E2E_NX_VERSION: versionOf('nx'),
+};
+console.log(
+  `Node ${execFileSync('node', ['-v'], { env })}`.trim(),
+  `and Nx ${versionOf('nx') ?? 'as locked'}`,
+);
+const rest = args.filter((arg) => !/^(node|nx)@/.test(arg));
+const { status } = spawnSync(node, ['node_modules/vitest/vitest.mjs', 'run', ...rest], {
+  cwd: join(import.meta.dirname, '..'),
+  env,
+  stdio: 'inherit',
+});
+process.exitCode = status ?? 1;
