@@ -99,15 +99,14 @@ export function ownerFinder(area: Area): (path: string) => Project | undefined {
 /** The projects whose own files changed, as lerna's `--since` counts them. */
 export function changedProjects(area: Area, changes: readonly RepoChanges[]): Project[] {
   const ownerOf = ownerFinder(area);
-  const changed = new Set(
+  const wholly = new Set(changes.flatMap((change) => ('unknown' in change ? change.repo : [])));
+  const owners = new Set(
     changes.flatMap((change) =>
-      'unknown' in change
-        ? area.projects.filter(({ repo }) => repo === change.repo)
-        : change.files
-            .filter((file) => !isWithin(join(area.root, '.lank'), file))
-            .map(ownerOf)
-            .filter((owner) => owner?.repo === change.repo),
+      ('unknown' in change ? [] : change.files)
+        .filter((file) => !isWithin(join(area.root, '.lank'), file))
+        .map(ownerOf)
+        .filter((owner) => owner?.repo === change.repo),
     ),
   );
-  return area.projects.filter((project) => changed.has(project));
+  return area.projects.filter((project) => wholly.has(project.repo) || owners.has(project));
 }

@@ -1,13 +1,13 @@
-import { realpathSync } from 'node:fs';
-import { unlessAbsent } from '../platform/files.js';
 import { recordOf } from '../platform/json.js';
+import { withoutCredentials } from '../platform/secrets.js';
 import { isPackageName } from './manifest.js';
 import { DEPENDENCY_SECTIONS, type Edge, type Project } from './model.js';
+import { realPathIfAny } from './real-path.js';
 import { gitAddress, inRange, parseSpec } from './specs.js';
 
-function addressesOf({ repo, dir, manifest: { repository } }: Project): string[] {
+function urlsOf({ repo, dir, manifest: { repository } }: Project): string[] {
   const urls = dir === repo.dir ? [repo.url, recordOf(repository).url ?? repository] : [];
-  return urls.filter((url) => typeof url === 'string').map(gitAddress);
+  return urls.filter((url) => typeof url === 'string');
 }
 
 /**
@@ -31,12 +31,12 @@ export function findEdges(projects: readonly Project[], forceLocal: boolean | un
         return { to, satisfied: to !== undefined && inRange(to, wanted.range) };
       }
       case 'folder': {
-        const to = byDir.get(unlessAbsent(() => realpathSync(wanted.dir)) ?? wanted.dir);
+        const to = byDir.get(realPathIfAny(wanted.dir) ?? wanted.dir);
         return { to: to ?? byName.get(key), satisfied: to !== undefined };
       }
       case 'git': {
         byAddress ??= new Map(
-          projects.flatMap((project) => addressesOf(project).map((url) => [url, project] as const)),
+          projects.flatMap((project) => urlsOf(project).map((url) => [gitAddress(url), project] as const)),
         );
         const to = byName.get(key) ?? byAddress.get(wanted.address);
         // A branch or a commit says nothing about versions.
@@ -48,17 +48,21 @@ export function findEdges(projects: readonly Project[], forceLocal: boolean | un
     }
   };
 
-  return projects.flatMap((from) =>
-    DEPENDENCY_SECTIONS.flatMap((section) =>
-      Object.entries(from.manifest[section] ?? {}).flatMap(([key, spec]) => {
+  const edges: Edge[] = [];
+  for (const from of projects) {
+    for (const section of DEPENDENCY_SECTIONS) {
+      for (const [key, spec] of Object.entries(from.manifest[section] ?? {})) {
+        // Most are a range of some other package.
+        if (!byName.has(key) && !/^\.|[:/]/.test(spec)) continue;
         const { to, satisfied } = match(from, key, spec);
         // A package that names itself wants an earlier release, as a compiler that builds itself does.
-        if (!to || to === from || !isPackageName(key)) return [];
+        if (!to || to === from || !isPackageName(key)) continue;
         const local = satisfied || (forceLocal ?? to.repo !== from.repo);
-        return { from, to, key, section, spec, satisfied, local };
-      }),
-    ),
-  );
+        edges.push({ from, to, key, section, spec, satisfied, local });
+      }
+    }
+  }
+  return edges;
 }
 
 /** Says, for each range that the checkout misses, which copy is used and why. */
@@ -66,8 +70,7 @@ export function mismatchWarnings(edges: readonly Edge[]): string[] {
   const lines = edges
     .filter(({ satisfied }) => !satisfied)
     .map(({ from, to, key, spec, local }) => {
-      const withoutToken = spec.replace(/(https?:\/\/)[^/]*@/, '$1***@');
-      const mismatch = `${from.name} wants ${key}@${withoutToken}, but the checkout is at ${to.version ?? 'no version'}`;
+      const mismatch = `${from.name} wants ${key}@${withoutCredentials(spec)}, but the checkout is at ${to.version ?? 'no version'}`;
       return `${mismatch}: ${local ? 'it is used all the same' : "the registry's copy is used (--force-local overrides this)"}.`;
     });
   return [...new Set(lines)];

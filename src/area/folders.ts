@@ -1,13 +1,13 @@
-import { realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { LankError } from '../platform/errors.js';
-import { isFile, listFolder, unlessAbsent } from '../platform/files.js';
+import { isFile, listFolder } from '../platform/files.js';
 import { isCheckout } from '../platform/git.js';
 import { displayPath } from '../platform/paths.js';
 import { placeOf } from '../platform/text.js';
 import type { Lankrc, LankrcEntry } from './lankrc.js';
 import { peekPackageName } from './manifest.js';
 import type { MissingRepo, Source } from './model.js';
+import { realPath, realPathIfAny } from './real-path.js';
 
 /** Only such a folder answers to a name, so an app's own `lib/` source folder does not. */
 function isRepoFolder(dir: string): boolean {
@@ -22,31 +22,43 @@ export function placesBeside(dir: string): string[] {
 
 /** The `name` and `@scope/name` folders in a place. */
 export function subfolders(place: string): string[] {
-  return listFolder(place)
-    .filter((entry) => !entry.isFile() && !entry.name.startsWith('.') && entry.name !== 'node_modules')
-    .flatMap(({ name }) => (name.startsWith('@') ? subfolders(join(place, name)) : [join(place, name)]));
+  const inside = (folder: string) =>
+    listFolder(folder)
+      .filter((entry) => !entry.isFile() && !entry.name.startsWith('.') && entry.name !== 'node_modules')
+      .map(({ name }) => join(folder, name));
+  return inside(place).flatMap((dir) => (basename(dir).startsWith('@') ? inside(dir) : dir));
+}
+
+function foldersByPackageName(place: string): Map<string, string[]> {
+  const folders = new Map<string, string[]>();
+  for (const dir of subfolders(place)) {
+    const name = peekPackageName(dir);
+    if (name !== undefined) folders.set(name, [...(folders.get(name) ?? []), dir]);
+  }
+  return folders;
 }
 
 const spellings = (name: string) => [...new Set([name, name.replace(/^@[^/]+\//, '')])];
 
 /** Finds the folder of each entry of a .lankrc. */
 export function resolveFolders({ file, entries }: Lankrc): Pick<Source, 'listed' | 'missing'> {
-  const home = realpathSync(dirname(file.path));
+  const home = realPath(dirname(file.path));
   const byFolderName = (place: string, name: string) =>
     spellings(name)
       .map((spelling) => resolve(place, spelling))
-      .filter(isRepoFolder);
-  const packageNames = new Map<string, [dir: string, name: string | undefined][]>();
+      .filter(isRepoFolder)
+      .map(realPath);
+  const packages = new Map<string, Map<string, string[]>>();
   const byPackageName = (place: string, name: string) => {
-    const known = packageNames.get(place) ?? subfolders(place).map((dir) => [dir, peekPackageName(dir)]);
-    packageNames.set(place, known);
-    return known.filter(([, packageName]) => packageName === name).map(([dir]) => dir);
+    const known = packages.get(place) ?? foldersByPackageName(place);
+    packages.set(place, known);
+    return (known.get(name) ?? []).map(realPath);
   };
 
   const homeName = peekPackageName(home);
   const beside = placesBeside(home);
   const isHome = ({ name, path }: LankrcEntry) => {
-    if (path !== undefined) return resolve(home, path) === home;
+    if (path !== undefined) return realPathIfAny(resolve(home, path)) === home;
     if (name === '.') return true;
     const answers = name === homeName || beside.some((place) => byFolderName(place, name).includes(home));
     return answers && !byFolderName(home, name).some(isCheckout);
@@ -56,10 +68,10 @@ export function resolveFolders({ file, entries }: Lankrc): Pick<Source, 'listed'
 
   const find = (entry: LankrcEntry): string | undefined => {
     if (entry === homeEntry) return home;
-    if (entry.path !== undefined) return unlessAbsent(() => realpathSync(resolve(home, entry.path ?? '')));
+    if (entry.path !== undefined) return realPathIfAny(resolve(home, entry.path));
     for (const search of [byFolderName, byPackageName]) {
       for (const place of places) {
-        const [first, second] = new Set(search(place, entry.name).map((dir) => realpathSync(dir)));
+        const [first, second] = new Set(search(place, entry.name));
         if (first !== undefined && second !== undefined) {
           throw new LankError('E_REPO_AMBIGUOUS', `"${entry.name}" matches two folders`, {
             detail: `${placeOf(file, entry.name)}, could mean ${displayPath(first)} or ${displayPath(second)}.`,

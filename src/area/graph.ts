@@ -1,4 +1,5 @@
-import type { Area, DependencySection, Project } from './model.js';
+import { components, postOrder } from './components.js';
+import type { Area, DependencySection, Edge, Project } from './model.js';
 
 export type Neighbours<T = Project> = (item: T) => Iterable<T>;
 
@@ -48,17 +49,6 @@ function adjacency() {
   };
 }
 
-/** The projects in dependency order, as far as there is one: those on or behind a cycle are left out. */
-function peel(projects: readonly Project[], before: Neighbours): Project[] {
-  const done = new Set<Project>();
-  for (let rest = projects; ;) {
-    const ready = rest.filter((project) => [...before(project)].every((other) => done.has(other)));
-    if (ready.length === 0) return [...done];
-    for (const project of ready) done.add(project);
-    rest = rest.filter((project) => !done.has(project));
-  }
-}
-
 const graphs = new WeakMap<Area, ProjectGraph>();
 
 export function graphOf(area: Area): ProjectGraph {
@@ -76,24 +66,33 @@ function buildGraph(area: Area): ProjectGraph {
       (a, b) => WEAKNESS[a.section] - WEAKNESS[b.section] || byName(a.from, b.from) || byName(a.to, b.to),
     );
   const [dependencies, dependents, predecessors] = [adjacency(), adjacency(), adjacency()];
-  const distinct = edges.filter(({ from, to }) => {
-    if (dependencies.has(from, to)) return false;
-    dependencies.add(from, to);
-    dependents.add(to, from);
-    return true;
-  });
-
-  const acyclic = new Set(peel(area.projects, dependencies.of));
   const cycles: Project[][] = [];
-  for (const { from, to } of distinct) {
-    const reached = acyclic.has(to) ? undefined : walk([to], predecessors.of);
-    if (!reached?.has(from)) {
-      predecessors.add(from, to);
-      continue;
+
+  /** Adds edges in their order. Only one that lies on a cycle with those so far needs a search for the way back. */
+  const addAll = (next: readonly Edge[]) => {
+    const distinct = next.filter(({ from, to }) => {
+      if (dependencies.has(from, to)) return false;
+      dependencies.add(from, to);
+      dependents.add(to, from);
+      return true;
+    });
+    const leaders = components(area.projects, dependencies.of, dependents.of);
+    for (const { from, to } of distinct) {
+      const isAlong = (project: Project) => leaders.get(project) === leaders.get(from);
+      const reached = isAlong(to)
+        ? walk([to], (project) => predecessors.of(project).filter(isAlong))
+        : undefined;
+      if (!reached?.has(from)) {
+        predecessors.add(from, to);
+        continue;
+      }
+      const wayBack = closure([from], (project) => [reached.get(project) ?? project]);
+      cycles.push([from, ...[...wayBack].reverse()]);
     }
-    const wayBack = closure([from], (project) => [reached.get(project) ?? project]);
-    cycles.push([from, ...[...wayBack].reverse()]);
-  }
+  };
+  // One dev dependency can tie all projects into a cycle, and must not make every stronger edge a suspect.
+  for (const section of new Set(edges.map((edge) => edge.section)))
+    addAll(edges.filter((edge) => edge.section === section));
   return {
     dependenciesOf: dependencies.of,
     dependentsOf: dependents.of,
@@ -102,10 +101,18 @@ function buildGraph(area: Area): ProjectGraph {
   };
 }
 
-/** The projects with dependencies first. */
+/** The projects with dependencies first: those with none, then those that need only these, and so on. */
 export function inDependencyOrder(area: Area, projects: readonly Project[]): Project[] {
+  const { predecessorsOf } = graphOf(area);
+  const levels = new Map<Project, number>();
+  const levelOf = (project: Project) => levels.get(project) ?? 0;
+  for (const project of postOrder(projects, predecessorsOf))
+    levels.set(
+      project,
+      predecessorsOf(project).reduce((level, other) => Math.max(level, levelOf(other) + 1), 0),
+    );
   const wanted = new Set(projects);
-  return peel(area.projects, graphOf(area).predecessorsOf).filter((project) => wanted.has(project));
+  return area.projects.filter((project) => wanted.has(project)).sort((a, b) => levelOf(a) - levelOf(b));
 }
 
 export function describeCycles(area: Area): string[] {

@@ -1,13 +1,15 @@
 import { extname, join } from 'node:path';
 import { LankError } from '../platform/errors.js';
 import { evaluateConfig } from '../platform/evaluate.js';
-import { isFile } from '../platform/files.js';
-import { isRecord, isStrings, parseJson } from '../platform/json.js';
-import { nearNames } from '../platform/near-names.js';
+import { entryAt } from '../platform/files.js';
+import { isRecord, isStrings, parseJson, recordOf } from '../platform/json.js';
+import { meantName, nearNames } from '../platform/near-names.js';
 import { displayPath } from '../platform/paths.js';
 import { placeOf, refuseLegacyText, type TextFile } from '../platform/text.js';
 import { configError } from './manifest.js';
 import type { Listing } from './model.js';
+import { refuseTooMany } from './too-many.js';
+import { writtenPath } from './written-path.js';
 
 export const LANKRC_FILES = ['.lankrc', '.lankrc.js', '.lankrc.cjs', '.lankrc.mjs', '.lankrc.json'];
 const ENTRY_KEYS = ['module', 'tags', 'path', 'url', 'branch'];
@@ -25,25 +27,25 @@ export interface Lankrc {
 }
 
 export function lankrcIn(dir: string): string | undefined {
-  return LANKRC_FILES.map((name) => join(dir, name)).find(isFile);
+  return LANKRC_FILES.map((name) => join(dir, name)).find(entryAt);
 }
 
 export async function parseLankrc(file: TextFile): Promise<Lankrc> {
   const { path } = file;
-  const startsLikeJson = /^(\s|\/\/.*(?!.)|\/\*([^*]|\*(?!\/))*\*\/)*[[{]/.test(file.text);
-  const isJson = extname(path) === '.json' || (extname(path) === '' && startsLikeJson);
+  const startsLikeJson = () => /^\s*[[{]/.test(file.text.replace(/\/\/.*|\/\*[^]*?(\*\/|$)/g, ''));
+  const isJson = extname(path) === '.json' || (extname(path) === '' && startsLikeJson());
   const raw = rawEntries(file, isJson ? parseJson(file) : await evaluateConfig(file));
+  refuseTooMany(raw.length, path);
   refuseLegacyText(file, JSON.stringify(raw));
   const entries = raw.map((entry) => checkEntry(file, entry));
 
-  const twice = entries.find(
-    ({ name }, index) => entries.findIndex((other) => other.name === name) !== index,
-  );
+  const seen = new Set<string>();
+  const twice = entries.find(({ name }) => seen.has(name) || !seen.add(name));
   if (twice)
     throw configError(file, twice.name, `"${twice.name}" is listed twice`, 'Keep one of the entries.');
 
-  const warnings = raw
-    .flatMap((entry) => Object.keys(entry).filter((key) => !ENTRY_KEYS.includes(key)))
+  const warnings = [...new Set(raw.flatMap((entry) => Object.keys(entry)))]
+    .filter((key) => !ENTRY_KEYS.includes(key))
     .map(
       (key) =>
         `${placeOf(file, key)}: "${key}" is ignored. Did you mean "${nearNames(key, ENTRY_KEYS, 1).join('')}"?`,
@@ -58,6 +60,9 @@ function rawEntries(file: TextFile, config: unknown): Record<string, unknown>[] 
     return config.map((item: unknown, index) => {
       if (typeof item === 'string') return { module: item };
       if (isRecord(item) && typeof item.module === 'string') return item;
+      const slip = Object.keys(recordOf(item)).find((key) => key !== 'module' && meantName(key, ['module']));
+      if (slip !== undefined)
+        throw configError(file, slip, `an entry has "${slip}" and no "module"`, 'Did you mean "module"?');
       throw shapeError(
         `Entry ${index + 1}, ${JSON.stringify(item)}, is neither a name nor an object with "module".`,
       );
@@ -73,7 +78,7 @@ function rawEntries(file: TextFile, config: unknown): Record<string, unknown>[] 
 }
 
 function checkEntry(file: TextFile, entry: Record<string, unknown>): LankrcEntry {
-  const name = String(entry.module);
+  const name = writtenPath(String(entry.module), () => file);
   if (name.trim() === '') throw configError(file, name, 'an entry has an empty name', SHAPES);
   const text = (key: string) => {
     const value = entry[key] ?? undefined;
@@ -88,5 +93,12 @@ function checkEntry(file: TextFile, entry: Record<string, unknown>): LankrcEntry
   const tags = typeof entry.tags === 'string' ? [entry.tags] : (entry.tags ?? []);
   if (!isStrings(tags))
     throw configError(file, name, `"tags" of "${name}" must be a string or a list of strings`, SHAPES);
-  return { name, tags, path: text('path')?.replaceAll('\\', '/'), url: text('url'), branch: text('branch') };
+  const path = text('path');
+  return {
+    name,
+    tags,
+    path: path && writtenPath(path, () => file),
+    url: text('url'),
+    branch: text('branch'),
+  };
 }

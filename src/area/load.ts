@@ -1,4 +1,3 @@
-import { realpathSync } from 'node:fs';
 import { LankError } from '../platform/errors.js';
 import { displayPath, isWithin } from '../platform/paths.js';
 import { findEdges } from './edges.js';
@@ -6,10 +5,11 @@ import { locateSource } from './locate.js';
 import { readManifest } from './manifest.js';
 import { type Area, DEPENDENCY_SECTIONS, type Project, type Repo, type Source } from './model.js';
 import { readProjects } from './projects.js';
+import { realPath } from './real-path.js';
 
 /** Reads the area that a folder belongs to. Repos that are not checked out are in `missing`, and no error. */
 export async function findArea(cwd: string): Promise<Area | undefined> {
-  const source = await locateSource(realpathSync(cwd));
+  const source = await locateSource(realPath(cwd));
   return source && areaOf(source);
 }
 
@@ -27,10 +27,11 @@ export async function loadArea(cwd: string): Promise<Area> {
 
 export function areaOf(source: Source): Area {
   const { root, file, settings, missing } = source;
-  const { repos, projects } = readProjects(source);
+  const { repos, projects, warnings: ofFiles } = readProjects(source);
   const forceLocal = typeof settings.forceLocal === 'boolean' ? settings.forceLocal : undefined;
   const warnings = [
     ...source.warnings,
+    ...ofFiles,
     ...unlistedHomeWarning(source, projects),
     ...namelessWarnings(repos, projects),
   ];

@@ -1,8 +1,8 @@
 import { basename, dirname, join } from 'node:path';
-import { isFile } from '../platform/files.js';
+import { entryAt, isFile } from '../platform/files.js';
 import { checkoutOf } from '../platform/git.js';
 import { ancestors, isWithin } from '../platform/paths.js';
-import { readText, type TextFile } from '../platform/text.js';
+import { readConfig, type TextFile } from '../platform/text.js';
 import { checkoutsIn, readCheckouts } from './checkouts.js';
 import { placesBeside, resolveFolders } from './folders.js';
 import { lankrcIn, parseLankrc } from './lankrc.js';
@@ -51,15 +51,20 @@ function firstOf<T>(folders: readonly string[], find: (dir: string) => T | undef
   return undefined;
 }
 
+function readLankrcIn(dir: string): TextFile | undefined {
+  const path = lankrcIn(dir);
+  return path === undefined ? undefined : readConfig(path);
+}
+
 /** Finds the configuration that holds for a folder, and reads which repos it lists. */
 export async function locateSource(cwd: string): Promise<Source | undefined> {
   const { inRepo, above } = lookUpFolders(cwd);
   const lernaSource = (folders: string[]) =>
     firstOf(folders, (dir) => (lernaFileIn(dir) ? monorepoSource(dir) : undefined));
 
-  const lankrc = firstOf([...inRepo, ...above], lankrcIn);
+  const lankrc = firstOf([...inRepo, ...above], readLankrcIn);
   if (lankrc !== undefined) {
-    const source = await lankrcSource(readText(lankrc));
+    const source = await lankrcSource(lankrc);
     // A monorepo that merely lies in the folder of some other area is its own area.
     const isStranger = !inRepo.includes(source.root) && !source.listed.some(({ dir }) => isWithin(dir, cwd));
     return (isStranger ? lernaSource(inRepo) : undefined) ?? source;
@@ -67,7 +72,7 @@ export async function locateSource(cwd: string): Promise<Source | undefined> {
   return (
     lernaSource(inRepo) ??
     firstOf(inRepo, monorepoSource) ??
-    (checkoutsIn(cwd).length > 0 || isFile(join(cwd, '.spodr.json'))
+    (checkoutsIn(cwd).length > 0 || entryAt(join(cwd, '.spodr.json'))
       ? readCheckouts(cwd)
       : lernaSource(above))
   );

@@ -1,9 +1,8 @@
 import { join } from 'node:path';
 import { LankError } from '../platform/errors.js';
-import { isFile } from '../platform/files.js';
 import { isRecord, parseJsonObject } from '../platform/json.js';
 import { displayPath } from '../platform/paths.js';
-import { placeOf, readText, refuseLegacyText, type TextFile } from '../platform/text.js';
+import { placeOf, readConfig, refuseLegacyText, type TextFile } from '../platform/text.js';
 import { uncut } from './cut-mark.js';
 import { DEPENDENCY_SECTIONS, type Manifest } from './model.js';
 
@@ -23,11 +22,11 @@ export function isPackageName(name: string): boolean {
 
 export function readManifest(dir: string): Manifest | undefined {
   const path = join(dir, 'package.json');
-  if (!isFile(path)) return undefined;
-  const file = readText(path);
+  const file = readConfig(path);
+  if (!file) return undefined;
   const manifest = uncut(path, parseJsonObject(file));
   const { name, version } = manifest;
-  refuseLegacyText(file, JSON.stringify([name, manifest.bin, manifest.workspaces]));
+  if (!file.isUnicode) refuseLegacyText(file, JSON.stringify([name, manifest.bin, manifest.workspaces]));
   if (name !== undefined && name !== '' && !(typeof name === 'string' && isPackageName(name))) {
     throw configError(
       file,
@@ -43,6 +42,7 @@ export function readManifest(dir: string): Manifest | undefined {
     const entries = manifest[section];
     // npm passes over what is not a string here, such as a "//" comment with several lines.
     if (isRecord(entries)) {
+      if (Object.values(entries).every((value) => typeof value === 'string')) continue;
       manifest[section] = Object.fromEntries(
         Object.entries(entries).filter(([, value]) => typeof value === 'string'),
       );

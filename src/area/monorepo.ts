@@ -1,41 +1,73 @@
-import { realpathSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
-import { isFile } from '../platform/files.js';
+import { entryAt } from '../platform/files.js';
+import { refuseHugeGlob } from '../platform/glob-size.js';
 import { findByGlob, globMatcher } from '../platform/globs.js';
 import { isRecord, parseJsonObject, recordOf } from '../platform/json.js';
-import { relativePath } from '../platform/paths.js';
-import { readText, refuseLegacyText, type TextFile } from '../platform/text.js';
+import { displayPath, relativePath } from '../platform/paths.js';
+import {
+  placeOf,
+  readConfig,
+  readText,
+  refuseLegacyText,
+  syntaxError,
+  type TextFile,
+} from '../platform/text.js';
 import { parseYaml } from '../platform/yaml.js';
 import { configError } from './manifest.js';
 import type { Manifest, Monorepo } from './model.js';
+import { realPath } from './real-path.js';
+import { misspeltSettings } from './setting-keys.js';
 import { modernSettings } from './settings.js';
+import { spellingCheck } from './spelling.js';
+import { writtenPath } from './written-path.js';
 
 export const LERNA_FILES = ['lerna.json', 'asini.json', 'micromanager.json'];
 
 export function lernaFileIn(dir: string): string | undefined {
-  return LERNA_FILES.map((name) => join(dir, name)).find(isFile);
+  return LERNA_FILES.map((name) => join(dir, name)).find(entryAt);
 }
 
-/** Reads what makes a folder a monorepo: lerna.json and its kin, pnpm-workspace.yaml, or `workspaces`. */
-export function readMonorepo(dir: string, manifest: Manifest | undefined): Monorepo | undefined {
+const misspeltPnpmKeys = spellingCheck(['packages', 'catalog', 'catalogs']);
+
+function parsePnpmFile(file: TextFile, warnings: string[]): Record<string, unknown> {
+  const content = parseYaml(file) ?? {};
+  if (!isRecord(content)) throw syntaxError(file, 'keys such as `packages:` expected', 1);
+  // pnpm takes an empty file, to mark a root.
+  if (file.text.trim() === '') warnings.push(`${displayPath(file.path)} is empty, so it lists no packages.`);
+  warnings.push(...misspeltPnpmKeys(content, () => file));
+  return content;
+}
+
+/**
+ * Reads what makes a folder a monorepo: lerna.json and its kin, pnpm-workspace.yaml, or `workspaces`.
+ * It adds to `warnings` even where the folder is none, which a misspelt key may be the reason for.
+ */
+export function readMonorepo(
+  dir: string,
+  manifest: Manifest | undefined,
+  warnings: string[] = [],
+): Monorepo | undefined {
   const lernaPath = lernaFileIn(dir);
-  const lernaFile = lernaPath === undefined ? undefined : readText(lernaPath);
-  const settings = lernaFile ? modernSettings(parseJsonObject(lernaFile)) : {};
+  const lernaFile = lernaPath === undefined ? undefined : readConfig(lernaPath);
+  const written = lernaFile ? parseJsonObject(lernaFile) : {};
+  if (lernaFile) warnings.push(...misspeltSettings(written, lernaFile));
   const pnpmPath = join(dir, 'pnpm-workspace.yaml');
-  const pnpm = isFile(pnpmPath) ? recordOf(parseYaml(readText(pnpmPath))) : {};
+  const pnpmFile = readConfig(pnpmPath);
+  const pnpm = pnpmFile ? parsePnpmFile(pnpmFile, warnings) : {};
   const workspaces = isRecord(manifest?.workspaces) ? manifest.workspaces.packages : manifest?.workspaces;
 
-  const own = { path: lernaPath ?? '', key: 'packages', list: settings.packages };
+  const own = { path: lernaPath ?? '', key: 'packages', list: written.packages };
   const managers = [
     { path: pnpmPath, key: 'packages', list: pnpm.packages },
     { path: join(dir, 'package.json'), key: 'workspaces', list: workspaces },
   ];
-  const chosen = (settings.useWorkspaces === true ? [...managers, own] : [own, ...managers]).find(
+  const chosen = (written.useWorkspaces === true ? [...managers, own] : [own, ...managers]).find(
     ({ list }) => list !== undefined && list !== null && !(Array.isArray(list) && list.length === 0),
   );
   const file = lernaPath ?? chosen?.path;
   if (file === undefined) return undefined;
   const globs = chosen ? folderGlobs(chosen.list, chosen.key, () => readText(chosen.path)) : ['packages/*'];
+  const settings = lernaFile ? modernSettings(written) : {};
   return { file, globs, settings, catalogs: { default: pnpm.catalog, ...recordOf(pnpm.catalogs) } };
 }
 
@@ -48,7 +80,8 @@ function folderGlobs(list: unknown, key: string, file: () => TextFile): string[]
     const glob = isRecord(item) ? item.glob : item;
     if (typeof glob !== 'string') throw invalid();
     if (/[\x80-\xff]/.test(glob)) refuseLegacyText(file(), glob);
-    const [, not = '', path = ''] = /^(!(?!\())?(.*)$/s.exec(glob.replaceAll('\\', '/')) ?? [];
+    refuseHugeGlob(glob, () => `It is in ${placeOf(file(), glob)}.`);
+    const [, not = '', path = ''] = /^(!(?!\())?(.*)$/s.exec(writtenPath(glob, file)) ?? [];
     return not + posix.normalize(path.replace(/(^|\/)package\.json$/, '')).replace(/(.)\/$/, '$1');
   });
 }
@@ -57,14 +90,15 @@ function folderGlobs(list: unknown, key: string, file: () => TextFile): string[]
 export const isExclusion = (glob: string) => /^!(?!\()/.test(glob);
 
 /** The real folders of a monorepo's packages, in the order of their paths. */
-export function packageFolders(dir: string, { globs }: Monorepo): string[] {
-  const isExcluded = globMatcher(globs.filter(isExclusion).map((glob) => glob.slice(1)));
+export function packageFolders(dir: string, { globs, file }: Monorepo): string[] {
+  const exclusions = globs.filter(isExclusion).map((glob) => glob.slice(1));
+  const isExcluded = globMatcher(exclusions);
   const manifests = globs
     .filter((glob) => !isExclusion(glob))
     .map((glob) => posix.join(glob, 'package.json'));
-  const folders = findByGlob(dir, manifests, 'files')
+  const folders = findByGlob(dir, manifests, 'files', () => `${displayPath(file)} asks for those packages.`)
     .map((manifest) => dirname(manifest))
-    .filter((folder) => !isExcluded(relativePath(dir, folder)))
+    .filter((folder) => exclusions.length === 0 || !isExcluded(relativePath(dir, folder)))
     .sort();
-  return [...new Set(folders.map((folder) => realpathSync(folder)))];
+  return [...new Set(folders.map(realPath))];
 }

@@ -1,27 +1,73 @@
-import { basename } from 'node:path';
+import { basename, dirname, join, sep } from 'node:path';
 import { LankError } from '../platform/errors.js';
 import { isCheckout } from '../platform/git.js';
-import { ancestors, displayPath, isWithin } from '../platform/paths.js';
+import { displayPath } from '../platform/paths.js';
+import { readText } from '../platform/text.js';
 import { readManifest } from './manifest.js';
-import type { Listing, Manifest, Project, Repo, Source } from './model.js';
+import {
+  DEPENDENCY_SECTIONS,
+  type Listing,
+  type Manifest,
+  type Project,
+  type Repo,
+  type Source,
+} from './model.js';
 import { packageFolders, readMonorepo } from './monorepo.js';
+import { spellingCheck } from './spelling.js';
+import { refuseTooMany } from './too-many.js';
+
+const misspeltKeys = spellingCheck([
+  'name',
+  'version',
+  'private',
+  'workspaces',
+  'scripts',
+  ...DEPENDENCY_SECTIONS,
+]);
+
+/** `isWithin` for real paths, which need no resolving. It is asked several times for each package. */
+const holds = (folder: string, path: string) =>
+  path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
 
 /** The repo that holds a folder which a monorepo's glob matched: the monorepo, or another checkout. */
 function repoFolderOf(folder: string, monorepoDir: string): string {
-  const apart = ancestors(folder).filter((dir) => !isWithin(dir, monorepoDir));
-  return apart.find(isCheckout) ?? (isWithin(monorepoDir, folder) ? monorepoDir : folder);
+  for (let dir = folder; !holds(dir, monorepoDir) && dir !== dirname(dir); dir = dirname(dir))
+    if (isCheckout(dir)) return dir;
+  return holds(monorepoDir, folder) ? monorepoDir : folder;
+}
+
+/** One listing for each folder. A folder that is listed under two names has the first, and the tags of both. */
+function byFolder(listed: Source['listed']): Map<string, Listing> {
+  const listings = new Map<string, Listing>();
+  for (const listing of listed) {
+    const first = listings.get(listing.dir);
+    listings.set(
+      listing.dir,
+      first ? { ...first, tags: [...new Set([...first.tags, ...listing.tags])] } : listing,
+    );
+  }
+  return listings;
 }
 
 /** Reads the listed repos and their packages. A glob that reaches another checkout adds that repo. */
-export function readProjects({ listed }: Source): { repos: Repo[]; projects: Project[] } {
+export function readProjects({ root, file, listed }: Source) {
+  refuseTooMany(listed.length, file ?? root);
+  const warnings: string[] = [];
   const manifests = new Map<string, Manifest | undefined>();
   const manifestOf = (dir: string) => {
-    if (!manifests.has(dir)) manifests.set(dir, readManifest(dir));
-    return manifests.get(dir);
+    if (manifests.has(dir)) return manifests.get(dir);
+    const manifest = readManifest(dir);
+    manifests.set(dir, manifest);
+    warnings.push(...misspeltKeys(manifest ?? {}, () => readText(join(dir, 'package.json'))));
+    return manifest;
   };
   const repos = new Map<string, Repo>();
   const repoAt = (dir: string, listing: Listing): Repo => {
-    const repo = repos.get(dir) ?? { ...listing, dir, monorepo: readMonorepo(dir, manifestOf(dir)) };
+    const repo = repos.get(dir) ?? {
+      ...listing,
+      dir,
+      monorepo: readMonorepo(dir, manifestOf(dir), warnings),
+    };
     repos.set(dir, repo);
     return repo;
   };
@@ -37,17 +83,19 @@ export function readProjects({ listed }: Source): { repos: Repo[]; projects: Pro
   const open = (repo: Repo) => {
     if (opened.has(repo)) return;
     opened.add(repo);
-    for (const folder of repo.monorepo ? packageFolders(repo.dir, repo.monorepo) : [repo.dir]) {
+    const folders = repo.monorepo ? packageFolders(repo.dir, repo.monorepo) : [repo.dir];
+    refuseTooMany(projects.size + folders.length, repo.monorepo?.file ?? repo.dir);
+    for (const folder of folders) {
       const dir = repos.has(folder) ? folder : repoFolderOf(folder, repo.dir);
-      const owner = repoAt(dir, { name: basename(dir), tags: isWithin(repo.dir, dir) ? repo.tags : [] });
+      const owner = repoAt(dir, { name: basename(dir), tags: holds(repo.dir, dir) ? repo.tags : [] });
       if (owner !== repo && folder === dir) open(owner);
       else addProject(folder, owner);
     }
   };
-  listed.map((listing) => repoAt(listing.dir, listing)).forEach(open);
+  [...byFolder(listed)].map(([dir, listing]) => repoAt(dir, listing)).forEach(open);
 
   refuseTwins([...projects.values()]);
-  return { repos: [...repos.values()], projects: [...projects.values()] };
+  return { repos: [...repos.values()], projects: [...projects.values()], warnings };
 }
 
 function refuseTwins(projects: readonly Project[]): void {

@@ -34,7 +34,8 @@ export function tagsOf({ repo, manifest }: Project): string[] {
 function matcherOf(pattern: string): (name: string) => boolean {
   // A name is no path: `*` alone and `!(a|b)` have to take in scoped names too.
   const flat = (text: string) => text.replaceAll('/', '\u2215');
-  const matchers = [globMatcher([pattern]), (name: string) => globMatcher([flat(pattern)])(flat(name))];
+  const matchesFlat = globMatcher([flat(pattern)]);
+  const matchers = [globMatcher([pattern]), (name: string) => matchesFlat(flat(name))];
   return (name) => (pattern.startsWith('!') ? matchers.slice(1) : matchers).some((matches) => matches(name));
 }
 

@@ -13,12 +13,16 @@ export type Wanted =
 
 const require = createRequire(import.meta.url);
 
+const parsedSpecs = new Map<string, npa.Result | undefined>();
+
 function parseWithNpm(spec: string): npa.Result | undefined {
   try {
-    return (require('npm-package-arg') as typeof npa).resolve('any', spec);
+    if (!parsedSpecs.has(spec))
+      parsedSpecs.set(spec, (require('npm-package-arg') as typeof npa).resolve('any', spec));
   } catch {
-    return undefined;
+    parsedSpecs.set(spec, undefined);
   }
+  return parsedSpecs.get(spec);
 }
 
 /** One spelling for the https, ssh and shorthand addresses of a git repository. */
@@ -37,7 +41,10 @@ export function parseSpec(from: Project, key: string, spec: string): Wanted {
       : { kind: 'other' };
   }
   const value = protocol === undefined ? spec : rest;
-  if (['file', 'link', 'portal'].includes(protocol ?? '') || /^(\.\.?([\\/]|$)|\/)/.test(value)) {
+  if (
+    ['file', 'link', 'portal'].includes(protocol ?? '') ||
+    /^(\.\.?([\\/]|$)|\/|[a-zA-Z]:[\\/])/.test(value)
+  ) {
     return { kind: 'folder', dir: resolve(from.dir, value.replaceAll('\\', '/')) };
   }
   if (protocol !== undefined) {
@@ -57,9 +64,25 @@ export function parseSpec(from: Project, key: string, spec: string): Wanted {
   };
 }
 
+const NUMBER = '(0|[1-9]\\d{0,8})';
+const PLAIN = new RegExp(`^([~^]?)${NUMBER}\\.${NUMBER}\\.${NUMBER}$`);
+
+/** The answer for a release and a range such as `^1.2.3`, `~1.2.3` or `1.2.3`, which need no semver to be loaded. */
+function inPlainRange(version: string, range: string): boolean | undefined {
+  const [has, wants] = [PLAIN.exec(version), PLAIN.exec(range)];
+  if (!has || !wants || has[1] !== '') return undefined;
+  const differs = [2, 3, 4].find((part) => has[part] !== wants[part]);
+  if (differs === undefined) return true;
+  const lastFixed = { '^': wants[2] !== '0' ? 2 : wants[3] !== '0' ? 3 : 4, '~': 3 }[wants[1] ?? ''] ?? 4;
+  return differs > lastFixed && Number(has[differs]) > Number(wants[differs]);
+}
+
 /** Whether a project's version is in a range. As in npm, `*` takes any version, a prerelease too. */
 export function inRange({ version }: Project, range: string): boolean {
   if (range.trim() === '' || range === '*') return true;
+  if (version === undefined) return false;
+  const plain = inPlainRange(version, range);
+  if (plain !== undefined) return plain;
   const satisfies = require('semver/functions/satisfies.js') as typeof import('semver').satisfies;
-  return version !== undefined && satisfies(version, range, { loose: true });
+  return satisfies(version, range, { loose: true });
 }

@@ -14,7 +14,7 @@ export function spellingCheck(known: readonly string[]) {
       if (!meanings.has(key))
         meanings.set(key, /^\w/.test(key) && key[0] !== '_' ? meantName(key, known) : undefined);
       const meant = meanings.get(key);
-      return meant === undefined
+      return meant === undefined || meant in block
         ? []
         : `${placeOf(file(), key)}: "${key}" is ignored. Did you mean "${meant}"?`;
     });

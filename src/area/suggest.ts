@@ -20,6 +20,22 @@ function areaOfFolders(root: string, dirs: readonly string[]): Area {
   return areaOf({ root, file: undefined, settings: {}, listed, missing: [], warnings: [] });
 }
 
+/** The root and its neighbours, less those that would spoil the area: by not loading, or by repeating a name as a second clone does. */
+function compatible(root: string, neighbours: readonly string[]): string[] {
+  const folders = new Map<string, string>();
+  return [...new Set([root, ...neighbours])].filter((dir) => {
+    try {
+      const { projects } = areaOfFolders(root, [dir]);
+      if (projects.some((project) => (folders.get(project.name) ?? project.dir) !== project.dir))
+        return false;
+      for (const project of projects) folders.set(project.name, project.dir);
+      return true;
+    } catch {
+      return dir === root;
+    }
+  });
+}
+
 /** The git checkouts that a new configuration in a folder could list: those inside it, or else it and those beside it. */
 export function suggestRepos(root: string): Suggestion[] {
   const inside = checkoutsIn(root);
@@ -27,18 +43,7 @@ export function suggestRepos(root: string): Suggestion[] {
     return inside.map((dir) => ({ name: relativePath(root, dir), dir, isRelated: true }));
 
   const [place = root] = placesBeside(root);
-  // A neighbour that does not load, or repeats a name as a second clone does, would spoil the whole area.
-  const usable = checkoutsIn(place).reduce(
-    (dirs, dir) => {
-      try {
-        if (!dirs.includes(dir)) areaOfFolders(root, [...dirs, dir]);
-        return dirs.includes(dir) ? dirs : [...dirs, dir];
-      } catch {
-        return dirs;
-      }
-    },
-    [root],
-  );
+  const usable = compatible(root, checkoutsIn(place));
   const area = areaOfFolders(root, usable);
   const { dependenciesOf, dependentsOf } = graphOf(area);
   const own = area.projects.filter(({ repo }) => repo.dir === root);

@@ -4,6 +4,7 @@ import { dirname } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { errorMessage, LankError } from './errors.js';
 import { isRecord } from './json.js';
+import { shallow } from './nesting.js';
 import { displayPath } from './paths.js';
 import { syntaxError, type TextFile } from './text.js';
 
@@ -14,14 +15,16 @@ import { syntaxError, type TextFile } from './text.js';
 export async function evaluateConfig(file: TextFile): Promise<unknown> {
   refuseForeignOwner(file.path);
   if (file.text.trim() === '') throw syntaxError(file, 'nothing is exported');
+  let value: unknown;
   try {
     const exported = await (/^\s*(import\s|export\s)|;\s*export\s/m.test(file.text) ? asModule : asCommonJs)(
       file,
     );
-    return isRecord(exported) && 'default' in exported ? await exported.default : exported;
+    value = isRecord(exported) && 'default' in exported ? await exported.default : exported;
   } catch (error) {
     throw evaluationError(file, error);
   }
+  return shallow(file, value);
 }
 
 /** The error for a file whose code threw or did not parse, with the line where the stack shows one. */

@@ -1,6 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import { readFileSync } from 'node:fs';
+import { readFileSync, type Stats, statSync } from 'node:fs';
 import { LankError } from './errors.js';
+import { entryAt, unlessAbsent } from './files.js';
+import { limitError, LIMITS, megabytes } from './limits.js';
 import { displayPath } from './paths.js';
 
 export interface TextFile {
@@ -37,8 +39,36 @@ export function decodeText(path: string, bytes: Buffer): TextFile {
   };
 }
 
-export function readText(path: string): TextFile {
+function readUpTo(most: number, path: string, stats: Stats): TextFile {
+  // Reading a pipe or a device could take for ever.
+  if (!stats.isFile()) throw notAFile(path, stats.isDirectory() ? 'a folder' : 'a pipe or a device');
+  if (stats.size > most) {
+    throw limitError(
+      `${displayPath(path)} is larger than ${megabytes(most)}`,
+      'Check that it is the right file, and move generated data out of it.',
+      `It has ${megabytes(stats.size)}.`,
+    );
+  }
   return decodeText(path, readFileSync(path));
+}
+
+function notAFile(path: string, what: string): LankError {
+  return new LankError('E_NOT_A_FILE', `${displayPath(path)} is ${what}, where a file belongs`, {
+    hint: 'Put the file in its place, or delete it.',
+  });
+}
+
+export function readText(path: string): TextFile {
+  return readUpTo(LIMITS.textBytes, path, statSync(path));
+}
+
+/** Reads a file that people write. Undefined where there is none; anything else in its place is an error. */
+export function readConfig(path: string): TextFile | undefined {
+  const entry = entryAt(path);
+  if (!entry) return undefined;
+  const stats = entry.isSymbolicLink() ? unlessAbsent(() => statSync(path)) : entry;
+  if (!stats) throw notAFile(path, 'a symlink that leads nowhere');
+  return readUpTo(LIMITS.configBytes, path, stats);
 }
 
 /** The text with those of the lines added that it lacks, in its own line ends. */
@@ -50,14 +80,15 @@ export function withLines(text: string, lines: readonly string[]): string {
 }
 
 export function lineAt(text: string, offset: number): number {
-  return text.slice(0, offset).split(/\r\n?|\n/).length;
+  return (text.slice(0, offset).match(/\r\n?|\n/g)?.length ?? 0) + 1;
 }
 
 /** Names the file, and the line on which a key or value first stands, for an error's detail. */
 export function placeOf({ path, text }: TextFile, word: string): string {
-  const quoted = [`"${word}"`, `'${word}'`, `${word}:`].map((form) => text.indexOf(form));
-  const offset = quoted.find((index) => index >= 0);
-  return offset === undefined ? displayPath(path) : `${displayPath(path)}, line ${lineAt(text, offset)}`;
+  const forms = [JSON.stringify(word), `'${word}'`, `${word}:`, `- ${word}`];
+  const form = forms.find((one) => text.includes(one));
+  const line = form === undefined ? '' : `, line ${lineAt(text, text.indexOf(form))}`;
+  return displayPath(path) + line;
 }
 
 /** Refuses a value that matters and whose characters would be a guess. */
@@ -70,11 +101,13 @@ export function refuseLegacyText(file: TextFile, value: string): void {
   });
 }
 
+export const CONFLICT_MARKER = /^(<{7}|>{7})( |\r?$)/m;
+
 /** The error for a file that does not parse. A merge conflict or an empty file is named as such. */
 export function syntaxError({ path, text }: TextFile, cause: string, line?: number): LankError {
   const problem = (detail: string, hint: string) =>
     new LankError('E_SYNTAX', `${displayPath(path)} cannot be read`, { detail, hint });
-  const conflict = /^<{7}( |$)/m.exec(text);
+  const conflict = CONFLICT_MARKER.exec(text);
   if (conflict) {
     return problem(`Line ${lineAt(text, conflict.index)}: a merge conflict.`, 'Resolve the conflict.');
   }

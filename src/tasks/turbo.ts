@@ -1,9 +1,11 @@
 import { join } from 'node:path';
 import { configError } from '../area/manifest.js';
 import type { Project, Repo } from '../area/model.js';
-import { isFile } from '../platform/files.js';
-import { isStrings, parseJsonObject, recordOf } from '../platform/json.js';
-import { placeOf, readText, type TextFile } from '../platform/text.js';
+import { writtenPath } from '../area/written-path.js';
+import { entryAt } from '../platform/files.js';
+import { isRecord, isStrings, parseJsonObject, recordOf } from '../platform/json.js';
+import { meantName } from '../platform/near-names.js';
+import { placeOf, readConfig, type TextFile } from '../platform/text.js';
 
 /** One task of a turbo.json, for one package. Globs start from the package, or from `$TURBO_ROOT$`. */
 export interface TurboTask {
@@ -22,7 +24,9 @@ export interface Turbo {
   warnings: string[];
 }
 
-const LISTS = ['dependsOn', 'inputs', 'outputs', 'env', 'dotEnv'];
+const GLOB_LISTS = ['inputs', 'outputs', 'dotEnv'];
+const LISTS = [...GLOB_LISTS, 'dependsOn', 'env'];
+const HINT = 'Correct it, so that Turborepo takes it too.';
 // Neither order nor hashes depend on these, and a task gets the whole environment anyway.
 const KEYS_OF_NO_EFFECT =
   /^(\$schema|extends|description|tags|boundaries|ui|daemon|cacheDir|remoteCache|concurrency|noUpdateNotifier|envMode|(globalP|p)assThroughEnv|outputLogs|outputMode|dangerouslyDisablePackageManagerCheck)$/;
@@ -31,22 +35,28 @@ const HARMLESS_TO_THE_CACHE = ['with', 'interactive', 'interruptible'];
 type Block = Record<string, unknown>;
 
 export function turboFileIn(dir: string): string | undefined {
-  return ['turbo.json', 'turbo.jsonc'].map((name) => join(dir, name)).find(isFile);
+  return ['turbo.json', 'turbo.jsonc'].map((name) => join(dir, name)).find(entryAt);
 }
 
 function listIn(file: TextFile, block: Block, key: string): string[] | undefined {
   const value = block[key] ?? undefined;
   if (value === undefined || isStrings(value)) return value;
-  throw configError(
-    file,
-    key,
-    `"${key}" is not a list of strings`,
-    'Correct it, so that Turborepo takes it too.',
-  );
+  throw configError(file, key, `"${key}" is not a list of strings`, HINT);
 }
 
-function readTurboFile(path: string, warnings: string[]) {
-  const file = readText(path);
+function readTurboIn(dir: string): TextFile | undefined {
+  const path = turboFileIn(dir);
+  return path === undefined ? undefined : readConfig(path);
+}
+
+/** A backslash before a bracket is an escape, as in `app/\[id\]`. Any other is Windows' separator. */
+const withSlashes = (file: TextFile, glob: string) =>
+  glob.replace(
+    /(\\[[\](){}])|[^\\]+|\\/g,
+    (part, escape?: string) => escape ?? writtenPath(part, () => file),
+  );
+
+function parseTurboFile(file: TextFile, warnings: string[]) {
   const { tasks, pipeline, ...top } = parseJsonObject(file);
   /** Reports the keys that we do not know, and says whether a cache hit can still be trusted. */
   const isSafe = (block: Block, known: readonly string[], what: string) =>
@@ -54,17 +64,26 @@ function readTurboFile(path: string, warnings: string[]) {
       .filter((key) => !known.includes(key) && !KEYS_OF_NO_EFFECT.test(key))
       .map((key) => {
         const isHarmless = HARMLESS_TO_THE_CACHE.includes(key);
+        const meant = meantName(key, [...known, 'tasks', 'pipeline', 'extends']);
         warnings.push(
-          `${placeOf(file, key)}: "${key}" is not honoured${isHarmless ? '' : `, so ${what} not cached`}.`,
+          `${placeOf(file, key)}: "${key}" is not honoured${isHarmless ? '' : `, so ${what} not cached`}.${meant ? ` Did you mean "${meant}"?` : ''}`,
         );
         return isHarmless;
       })
       .every(Boolean);
 
   const list = (key: string) => listIn(file, top, key) ?? [];
-  const entries = Object.entries(recordOf(tasks ?? pipeline)).map(([name, value]): [string, Block] => {
-    const block = recordOf(value);
-    for (const key of LISTS) listIn(file, block, key);
+  const objectAt = (key: string, value: unknown): Block => {
+    if (isRecord(value ?? {})) return recordOf(value);
+    throw configError(file, key, `"${key}" is not an object`, HINT);
+  };
+  const written = objectAt(tasks === undefined ? 'pipeline' : 'tasks', tasks ?? pipeline);
+  const entries = Object.entries(written).map(([name, value]): [string, Block] => {
+    const block = objectAt(name, value);
+    for (const key of LISTS) {
+      const items = listIn(file, block, key);
+      if (items && GLOB_LISTS.includes(key)) block[key] = items.map((glob) => withSlashes(file, glob));
+    }
     const rootTasks = (listIn(file, block, 'dependsOn') ?? []).filter((entry) => entry.startsWith('//#'));
     if (name.startsWith('//#'))
       warnings.push(`${placeOf(file, name)}: "${name}" is not run, because a monorepo's root is no project.`);
@@ -87,7 +106,7 @@ function readTurboFile(path: string, warnings: string[]) {
     // Turborepo 1 wrote variables as `$NAME` among the files.
     globalInputs: globals
       .filter((glob) => !glob.startsWith('$'))
-      .map((glob) => glob.replace(/^!?/, '$&$$TURBO_ROOT$$/')),
+      .map((glob) => withSlashes(file, glob).replace(/^!?/, '$&$$TURBO_ROOT$$/')),
     globalEnv: [
       ...list('globalEnv'),
       ...globals.filter((glob) => glob.startsWith('$')).map((name) => name.slice(1)),
@@ -104,14 +123,14 @@ export function turboOf(repo: Repo, projects: readonly Project[]): Turbo | undef
 }
 
 function readTurbo(repo: Repo, projects: readonly Project[]): Turbo | undefined {
-  const path = turboFileIn(repo.dir);
-  if (path === undefined) return undefined;
+  const rootFile = readTurboIn(repo.dir);
+  if (!rootFile) return undefined;
   const warnings: string[] = [];
-  const root = readTurboFile(path, warnings);
+  const root = parseTurboFile(rootFile, warnings);
   const own = new Map(
     projects.flatMap((project) => {
-      const file = project.repo === repo && project.dir !== repo.dir ? turboFileIn(project.dir) : undefined;
-      return file === undefined ? [] : [[project, readTurboFile(file, warnings)] as const];
+      const file = project.repo === repo && project.dir !== repo.dir ? readTurboIn(project.dir) : undefined;
+      return file === undefined ? [] : [[project, parseTurboFile(file, warnings)] as const];
     }),
   );
 

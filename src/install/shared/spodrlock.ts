@@ -4,9 +4,8 @@ import validRange from 'semver/ranges/valid.js';
 import { configError } from '../../area/manifest.js';
 import { spellingCheck } from '../../area/spelling.js';
 import { errorMessage } from '../../platform/errors.js';
-import { isFile } from '../../platform/files.js';
 import { isRecord, parseJsonObject } from '../../platform/json.js';
-import { readText } from '../../platform/text.js';
+import { readConfig } from '../../platform/text.js';
 
 /** Where `name` would resolve to a version in `range`, `version` is used. */
 export interface Lock {
@@ -34,9 +33,8 @@ const PEERING_HINT = 'Write it like "peering": { "eslint": { "*": { "^eslint-plu
 const misspeltKeys = spellingCheck(['locks', 'peering']);
 
 export function readSpodrLock(root: string): SpodrLock & { warnings: string[] } {
-  const path = join(root, '.spodrlock.json');
-  if (!isFile(path)) return { locks: [], peering: [], warnings: [] };
-  const file = readText(path);
+  const file = readConfig(join(root, '.spodrlock.json'));
+  if (!file) return { locks: [], peering: [], warnings: [] };
   const content = parseJsonObject(file);
 
   const entriesOf = (key: string, value: unknown, hint: string) => {

@@ -1,0 +1,12 @@
+import { figure, limitError, LIMITS } from '../platform/limits.js';
+import { displayPath } from '../platform/paths.js';
+
+/** Refuses an area that is too large, before its manifests are read. `source` is the file or folder that lists them. */
+export function refuseTooMany(count: number, source: string): void {
+  if (count <= LIMITS.projects) return;
+  throw limitError(
+    `the area has more than ${figure(LIMITS.projects)} projects`,
+    'List fewer, or narrow the globs.',
+    `${displayPath(source)} brings it to ${figure(count)}.`,
+  );
+}
