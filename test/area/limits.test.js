@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { truncateSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { loadArea } from '../../src/area/load.ts';
 import { describeError } from '../../src/platform/errors.ts';
 import { figure, LIMITS, megabytes } from '../../src/platform/limits.ts';
@@ -65,8 +65,13 @@ test('symlink loops end, for a name and for a glob', async () => {
   area.remove('.lankrc.json');
   area.write('lerna.json', { packages: ['**', '../**', '*/*'] });
   expect(await outcome(area)).toBe('lib');
-  area.write('lerna.json', { packages: ['*/'.repeat(20)] });
-  expect(await outcome(area)).toMatch(/reaches more than 100,000 folders.*\n.*lerna.json/);
+  // The real limit takes seconds to reach.
+  const limit = vi.spyOn(LIMITS, 'globFolders', 'get').mockReturnValue(1000);
+  onTestFinished(() => limit.mockRestore());
+  for (const step of ['*/', '?/']) {
+    area.write('lerna.json', { packages: [step.repeat(20)] });
+    expect(await outcome(area)).toMatch(/reaches more than 1,000 folders.*\n.*lerna.json/);
+  }
 });
 
 test('two spellings of one folder are one repo, with the tags of both', async () => {
