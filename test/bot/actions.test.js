@@ -96,52 +96,50 @@ describe("multibot's manual", () => {
   });
 });
 
-test("--format=json has multibot's shapes, and a repo with no change gets no commit or pull request", async () => {
-  const { json, app, lib } = await createBot({ app: HELLO, lib: { 'README.md': 'bye\n' } });
-  const repos = '--org acme --repos app lib';
+test("the JSON has multibot's shapes, and a repo with no change gets no branch, commit or pull request", async () => {
+  const { runIn, app, lib } = await createBot({ app: HELLO, lib: { 'README.md': 'bye\n' } });
   const [repo, file] = ['acme/app', 'README.md'];
   const content = { orig: 'hello\n', new: 'hello!\n', create: false, update: true, delete: false };
   const sha = (name) => ({ sha: app.git('rev-parse', name) });
-  const first = async (args) => (await json(`${repos} ${args}`))[0];
+  const opened = (number) => ({ url: `https://github.example/acme/app/pull/${number}`, exists: false });
+  const branch = { src: 'main', dest: 'shout' };
 
-  expect(await first(CHANGE)).toEqual({
+  expect(await runIn('app', { action: 'read' })).toEqual({
     repo,
     file,
     branch: { src: 'main' },
     content,
     commit: sha(`main:${file}`),
   });
-  const branch = { src: 'main', dest: 'shout' };
-  expect(await first(`--action branch ${CHANGE}`)).toEqual({
+  expect(await runIn('app', { action: 'branch' })).toEqual({
     repo,
     branch: { ...branch, destExists: false },
     commit: sha('main'),
   });
-  expect(await first(`--action commit ${CHANGE}`)).toEqual({
+  expect(await runIn('app', { action: 'commit' })).toEqual({
     ...{ repo, file, content },
     branch: { src: 'shout', dest: 'shout' },
     commit: sha(`shout:${file}`),
   });
-  const pullRequest = { url: 'https://github.example/acme/app/pull/1', exists: false };
-  expect(await first(`--action pull-request ${CHANGE}`)).toEqual({
+  expect(await runIn('app', { action: 'pull-request' })).toEqual({
     repo,
     branch,
-    pullRequest,
+    pullRequest: opened(1),
     commit: sha('shout'),
   });
-  expect(await json(`${repos} ${TO_PR} --branch-dest two`)).toEqual([
-    {
-      ...{ repo, file, content },
-      branch: { src: 'main', dest: 'two', destExists: false },
-      commit: sha(`two:${file}`),
-      pullRequest: { url: 'https://github.example/acme/app/pull/2', exists: false },
-    },
-    expect.objectContaining({
-      repo: 'acme/lib',
-      commit: { sha: null },
-      pullRequest: { url: null, exists: false },
-    }),
-  ]);
+  expect(await runIn('app', { branchDest: 'two' })).toEqual({
+    ...{ repo, file, content },
+    branch: { src: 'main', dest: 'two', destExists: false },
+    commit: sha(`two:${file}`),
+    pullRequest: opened(2),
+  });
+
+  for (const action of ['branch', 'commit', 'pull-request'])
+    expect(await runIn('lib', { action })).toHaveProperty('repo');
+  expect(await runIn('lib', { branchDest: 'two' })).toMatchObject({
+    commit: { sha: null },
+    pullRequest: { url: null },
+  });
   expect([lib.branches(), lib.log('main..shout'), lib.pulls]).toEqual([['main', 'shout'], [], []]);
 });
 
@@ -224,7 +222,8 @@ test("with no --repos, the area's repos are changed from their own default branc
   area.git('cli', 'remote', 'add', 'origin', `${github.origin}/acme/cli.git`);
   area.git('lib', 'remote', 'add', 'origin', 'git@127.0.0.1:other/library.git');
   area.git('away', 'remote', 'add', 'origin', 'git@elsewhere.example:acme/cli.git');
-  const { stderr } = await bot(`${TO_PR} -t web --gh-user me --gh-pass secret-password`);
+  app.commit('shout', { theirs: '' });
+  const { stderr } = await bot(`${TO_PR} -t web --allow-existing --gh-user me --gh-pass secret-password`);
   expect([app, lib, cli].map(({ pulls }) => pulls.map(({ base }) => base))).toEqual([
     ['main'],
     ['trunk'],

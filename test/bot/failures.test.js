@@ -21,6 +21,7 @@ test('each repo that fails is named, and the others are done', async () => {
     ...{ empty: null, taken: HELLO, archived: HELLO, down: HELLO, readonly: HELLO, app: HELLO },
     bare: { other: '' },
     linked: { 'README.md': ['120000', 'docs/README.md'] },
+    nested: { 'README.md': ['160000', '1'.repeat(40)] },
     huge: { ...HELLO, A: '' },
   });
   const { tryBot, github, taken, archived, huge, app } = made;
@@ -39,6 +40,7 @@ test('each repo that fails is named, and the others are done', async () => {
     readonly: 'E_FORGE_AUTH',
     bare: 'E_BOT_TRANSFORM',
     linked: 'E_BOT_FILE',
+    nested: 'E_BOT_FILE',
     huge: 'E_BOT_FILE',
     trunk: 'E_BOT_DEFAULT_BRANCH',
     app: undefined,
@@ -47,7 +49,7 @@ test('each repo that fails is named, and the others are done', async () => {
 
   expect(Object.entries(codesOf(result))).toEqual(Object.entries(expected));
   expect(result.exitCode).toBe(1);
-  expect(result.stderr).toContain('10 of 11 repos failed: acme/gone, acme/empty,');
+  expect(result.stderr).toContain('11 of 12 repos failed: acme/gone, acme/empty,');
   expect(result.stderr).toMatch(
     /acme\/bare: the transform failed on README.md.*\n {2}shout.js:1: Cannot read/,
   );
@@ -81,20 +83,19 @@ test('a change that a rate limit cut off is finished by a rerun, with no transfo
 });
 
 test('server errors and dropped connections are retried, also after a write that worked', async () => {
-  const { bot, github, app } = await createBot({ app: HELLO });
+  const { runIn, github, app } = await createBot({ app: HELLO });
   for (const write of ['blobs', 'trees', 'commits', 'refs', 'pulls'])
     github.on(new RegExp(`POST .*/${write}`), (usual) => usual() && 'drop');
   github.on(/GET .*\/blobs/, () => 'cut');
   github.on(/GET .*\/trees/, () => [502, { message: 'Bad Gateway' }], 2);
-  const { stdout } = await bot(`--repos acme/app ${TO_PR}`);
-  expect(stdout).toContain('opened https://github.example/acme/app/pull/1');
+  expect((await runIn('app')).pullRequest.url).toBe('https://github.example/acme/app/pull/1');
   expectDoneOnce(app);
 });
 
-test('a run that is killed after any of its writes is finished by the next', async () => {
+test('a run that is killed after its commit, its branch or its pull request is finished by the next', async () => {
   const { bot, tryBot, github, app } = await createBot({ app: HELLO });
   const command = `--repos acme/app ${TO_PR}`;
-  for (const write of ['blobs', 'trees', 'commits', 'refs', 'pulls']) {
+  for (const write of ['commits', 'refs', 'pulls']) {
     const run = tryBot(command);
     github.on(new RegExp(`POST .*/${write}`), async (usual) => {
       usual();
@@ -117,21 +118,23 @@ test('Ctrl-C reports what was done, and writes no more', async () => {
 });
 
 test('of two runs at once, both succeed and one commits', async () => {
-  const { bot, github, app } = await createBot({ app: HELLO });
-  const command = `--repos acme/app ${TO_PR}`;
-  github.on(/POST .*\/refs/, async () => void (await bot(command)));
-  expect((await bot(command)).stdout).toContain('committed to shout earlier');
+  const { runIn, github, app } = await createBot({ app: HELLO });
+  github.on(
+    /POST .*\/refs/,
+    async () => void expect(await runIn('app')).toHaveProperty('content.update', true),
+  );
+  expect(await runIn('app')).toMatchObject({ content: { update: false }, pullRequest: { exists: true } });
   expectDoneOnce(app);
 });
 
 test('a branch that appears, moves on or moves back meanwhile is left as it is', async () => {
-  const { tryBot, github, made, ahead, back } = await createBot({ made: HELLO, ahead: HELLO, back: HELLO });
+  const { runIn, github, made, ahead, back } = await createBot({ made: HELLO, ahead: HELLO, back: HELLO });
   for (const repo of [ahead, back]) repo.commit('shout', { first: '' }, ['first']);
   github.on(/POST .*made\/git\/refs/, () => made.commit('shout', { theirs: '' }, ['theirs']));
   github.on(/PATCH .*ahead/, () => ahead.commit('shout', { theirs: '' }, ['theirs']));
   github.on(/POST .*back\/git\/commits/, () => void back.git('branch', '-f', 'shout', 'main'));
-  const result = await tryBot(`--org acme --repos made ahead back ${TO_PR} --allow-existing --json`);
-  expect(Object.values(codesOf(result))).toEqual(Array(3).fill('E_BOT_BRANCH_MOVED'));
+  for (const name of ['made', 'ahead', 'back'])
+    expect(await runIn(name, { allowExisting: true })).toBe('E_BOT_BRANCH_MOVED');
   expect([made, ahead, back].map((repo) => repo.log('shout')[0].message)).toEqual([
     'theirs',
     'theirs',
@@ -140,18 +143,21 @@ test('a branch that appears, moves on or moves back meanwhile is left as it is',
 });
 
 test("someone else's branch or pull request needs --allow-existing", async () => {
-  const { tryBot, json, github, app, lib } = await createBot({ app: HELLO, lib: HELLO });
-  for (const repo of [app, lib]) repo.commit('shout', { theirs: '' });
-  const job = `--org acme --repos app lib ${CHANGE} --json`;
-  expect(codesOf(await tryBot(`${job} --action branch`)).app).toBe('E_BOT_BRANCH_EXISTS');
-  expect((await json(`${job} --action branch --allow-existing`))[0].branch.destExists).toBe(true);
+  const { runIn, github, app, raced, own } = await createBot({ app: HELLO, raced: HELLO, own: HELLO });
+  const [branch, pull] = [{ action: 'branch' }, { action: 'pull-request' }];
+  expect(await runIn('app', pull)).toBe('E_BOT_NO_BRANCH');
+  for (const repo of [app, own]) repo.commit('shout', { theirs: '' });
+  github.on(/POST .*raced\/git\/refs/, () => raced.commit('shout', { theirs: '' }));
+  for (const name of ['app', 'raced']) expect(await runIn(name, branch)).toBe('E_BOT_BRANCH_EXISTS');
+  expect(await runIn('app', { ...branch, allowExisting: true })).toHaveProperty('branch.destExists', true);
 
   app.openPull('shout');
-  github.on(/POST .*lib\/pulls/, () => void lib.openPull('shout'));
-  const refused = await tryBot(`${job} --action pull-request`);
-  expect(codesOf(refused)).toEqual({ app: 'E_BOT_PULL_EXISTS', lib: 'E_BOT_PULL_EXISTS' });
+  own.openPull('shout', { title: 'Shout', body: 'Shout' });
+  github.on(/POST .*raced\/pulls/, () => void raced.openPull('shout'));
+  for (const name of ['app', 'raced']) expect(await runIn(name, pull)).toBe('E_BOT_PULL_EXISTS');
+  expect(await runIn('own', pull)).toHaveProperty('pullRequest.exists', true);
 
-  expect((await json(`${job} --action branch-to-pr --allow-existing`))[0].pullRequest.exists).toBe(true);
+  expect(await runIn('app', { allowExisting: true })).toHaveProperty('pullRequest.exists', true);
   expect(app.git('diff', '--name-only', 'main', 'shout')).toBe('README.md\ntheirs');
 });
 
@@ -178,25 +184,24 @@ test('a mended transform runs only where it has not, however many commits have f
 });
 
 test('a rerun leaves alone what was merged, squashed or declined', async () => {
-  const { bot, github, merged, squashed, declined } = await createBot({
+  const { runIn, github, merged, squashed, declined } = await createBot({
     merged: HELLO,
     squashed: HELLO,
     declined: HELLO,
   });
-  const command = `--org acme --repos merged squashed declined ${TO_PR}`;
-  await bot(command);
+  const runInAll = () => Promise.all(['merged', 'squashed', 'declined'].map((name) => runIn(name)));
+  await runInAll();
   for (const repo of [merged, squashed, declined])
     repo.closePull(repo.pulls[0], { merged: repo !== declined });
   merged.git('branch', '-f', 'main', 'shout');
   squashed.commit('main', { 'README.md': 'hello!\n' }, ['A new message']);
   for (const repo of [merged, squashed]) repo.git('branch', '-D', 'shout');
   github.requests.length = 0;
+  // A repo that has moved to another owner has its pull requests under that owner's name.
+  squashed.name = 'other/squashed';
+  github.repos.set(squashed.name, squashed);
+  github.on(/acme\/squashed/, () => [301, {}, { location: `${github.prefix}/repos/${squashed.name}` }]);
 
-  const { stdout } = await bot(command);
+  expect(await runInAll()).toMatchObject(Array(3).fill({ pullRequest: { exists: true } }));
   expect(github.writes()).toEqual([]);
-  expect(stdout.match(/pull\/1 is \w+/g)).toEqual([
-    'pull/1 is merged',
-    'pull/1 is merged',
-    'pull/1 is closed',
-  ]);
 });

@@ -1,8 +1,8 @@
-// Preloaded into lank, to make a run cheap.
+// Makes a run cheap, in the tests' own process and preloaded into lank.
 import { setFlagsFromString } from 'node:v8';
 
-// Optimising fetch's HTTP parser costs more than a few dozen requests gain from it.
-setFlagsFromString('--liftoff-only');
+// Optimising code, above all fetch's HTTP parser, costs more than a few dozen requests gain from it.
+setFlagsFromString('--liftoff-only --no-opt');
 
 // Octokit spaces writes a second apart and waits 14 s over its retries: this shortens each wait.
 const { setTimeout } = globalThis;
