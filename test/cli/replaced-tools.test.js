@@ -81,6 +81,14 @@ const LINES = {
     'update --link --linkdep --deps',
     'status --skip-git',
   ],
+  multibot: [
+    ...['read', 'branch', 'commit', 'pull-request', 'branch-to-pr'].map(
+      (name) => `bot --repos a --action=${name}`,
+    ),
+    'bot --org o --repos a o/b --files x y --transform=t.js --format=diff --branch-src=a --branch-dest=b',
+    'bot --repos a --allow-existing --msg=m --title=t --dry-run --gh-host HOST --gh-path-prefix /api/v3',
+    'bot --repos a --gh-token t --gh-user u --gh-pass p --auth --auth=false --no-auth',
+  ],
 };
 
 test.each(Object.entries(LINES))('the commands and flags of %s parse', (_, lines) => {

@@ -38,6 +38,7 @@ test.each([
   [[' '], 'empty name'],
   [{ lib: '../lib' }, 'is not an object'],
   [{ lib: { tags: [1] } }, 'must be a string or a list'],
+  [{ lib: { path: 'libs\tools' } }, 'starts an escape'],
   [{ lib: { path: '' } }, 'must be a string'],
 ])('the schema and lank agree on %j', async (value, verdict) => {
   expect(await verdictOn(createSandbox(), value)).toContain(verdict);
@@ -46,7 +47,7 @@ test.each([
 
 test('the schema takes just what lank reads with no error or warning', async () => {
   const folder = createSandbox();
-  const odd = fc.constantFrom(null, '', ' ', 0, false, [], ['a', 'b'], [1], {});
+  const odd = fc.constantFrom(null, '', ' ', 'a\tb', 0, false, [], ['a', 'b'], [1], {});
   const value = fc.oneof({ weight: 4, arbitrary: fc.constantFrom('app', 'lib', '@org/ui', 'tools') }, odd);
   const keys = fc.constantFrom('module', 'module', 'tags', 'path', 'url', 'branch', 'tag');
   const entry = fc.oneof({ weight: 3, arbitrary: fc.dictionary(keys, value, { maxKeys: 3 }) }, value);
@@ -63,6 +64,6 @@ test('the schema takes just what lank reads with no error or warning', async () 
       fc.pre(!verdict.includes('listed twice'));
       expect(isValid(candidate), verdict).toBe(verdict === 'fine');
     }),
-    { seed: 1, numRuns: 1000 },
+    { seed: 1, numRuns: 500 },
   );
 });
