@@ -190,6 +190,7 @@ const SUMMARIES = {
   E_USAGE: ['A wrong call: a flag, an argument or their combination', 'See `lank <command> --help`.'],
   E_SYSTEM: ['The system refused to read or write a file'],
   E_UPLOAD: ['The registry did not take a package or its dist-tag'],
+  E_LIMIT: ['A file, a glob or the area is past a [limit](configuration.md#limits)', 'Make it smaller.'],
   E_SYNTAX: ['… cannot be read', 'Correct the line that it names.'],
 };
 
