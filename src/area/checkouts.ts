@@ -45,7 +45,7 @@ function readSpodrJson(root: string, file: TextFile) {
     warnings.push(...checkSwitches(file, entry));
     if (typeof entry.name !== 'string') continue;
     refuseLegacyText(file, entry.name);
-    const name = writtenPath(entry.name, () => file);
+    const name = writtenPath(entry.name.trim(), () => file);
     if (entries.has(name)) continue;
     entries.set(name, { ...entry, name });
     const dir = join(root, name);

@@ -16,7 +16,7 @@ import { parseYaml } from '../platform/yaml.js';
 import { configError } from './manifest.js';
 import type { Manifest, Monorepo } from './model.js';
 import { realPath } from './real-path.js';
-import { misspeltSettings } from './setting-keys.js';
+import { settingWarnings } from './setting-warnings.js';
 import { modernSettings } from './settings.js';
 import { spellingCheck } from './spelling.js';
 import { writtenPath } from './written-path.js';
@@ -50,7 +50,7 @@ export function readMonorepo(
   const lernaPath = lernaFileIn(dir);
   const lernaFile = lernaPath === undefined ? undefined : readConfig(lernaPath);
   const written = lernaFile ? parseJsonObject(lernaFile) : {};
-  if (lernaFile) warnings.push(...misspeltSettings(written, lernaFile));
+  if (lernaFile) warnings.push(...settingWarnings(written, lernaFile));
   const pnpmPath = join(dir, 'pnpm-workspace.yaml');
   const pnpmFile = readConfig(pnpmPath);
   const pnpm = pnpmFile ? parsePnpmFile(pnpmFile, warnings) : {};

@@ -104,7 +104,7 @@ export function refuseLegacyText(file: TextFile, value: string): void {
 export const CONFLICT_MARKER = /^(<{7}|>{7})( |\r?$)/m;
 
 /** The error for a file that does not parse. A merge conflict or an empty file is named as such. */
-export function syntaxError({ path, text }: TextFile, cause: string, line?: number): LankError {
+export function syntaxError({ path, text, isUnicode }: TextFile, cause: string, line?: number): LankError {
   const problem = (detail: string, hint: string) =>
     new LankError('E_SYNTAX', `${displayPath(path)} cannot be read`, { detail, hint });
   const conflict = CONFLICT_MARKER.exec(text);
@@ -112,5 +112,7 @@ export function syntaxError({ path, text }: TextFile, cause: string, line?: numb
     return problem(`Line ${lineAt(text, conflict.index)}: a merge conflict.`, 'Resolve the conflict.');
   }
   if (text.trim() === '') return problem('The file is empty.', 'Fill it in, or delete it.');
-  return problem(line === undefined ? `${cause}.` : `Line ${line}: ${cause}.`, 'Correct the file.');
+  // In some code pages, half of a character reads as a backslash.
+  const hint = isUnicode ? 'Correct the file.' : 'Save the file as UTF-8, and correct it if this stays.';
+  return problem(line === undefined ? `${cause}.` : `Line ${line}: ${cause}.`, hint);
 }

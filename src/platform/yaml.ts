@@ -41,7 +41,8 @@ function parseAny(file: TextFile): unknown {
   return document.toJS();
 }
 
-export function parseYaml(file: TextFile): unknown {
+export function parseYaml(saved: TextFile): unknown {
+  const file = { ...saved, text: saved.text.replace(/\r\n?/g, '\n') };
   // Some conflicts are valid YAML.
   if (CONFLICT_MARKER.test(file.text)) throw syntaxError(file, 'a merge conflict');
   try {

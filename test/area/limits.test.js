@@ -68,7 +68,7 @@ test('symlink loops end, for a name and for a glob', async () => {
   // The real limit takes seconds to reach.
   const limit = vi.spyOn(LIMITS, 'globFolders', 'get').mockReturnValue(1000);
   onTestFinished(() => limit.mockRestore());
-  for (const step of ['*/', '?/']) {
+  for (const step of ['*/', '[c-e]/']) {
     area.write('lerna.json', { packages: [step.repeat(20)] });
     expect(await outcome(area)).toMatch(/reaches more than 1,000 folders.*\n.*lerna.json/);
   }

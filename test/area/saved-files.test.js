@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { loadArea } from '../../src/area/load.ts';
-import { misspeltSettings } from '../../src/area/setting-keys.ts';
+import { settingWarnings } from '../../src/area/setting-warnings.ts';
 import { createProgram } from '../../src/cli/program.ts';
 import { readSpodrLock } from '../../src/install/shared/spodrlock.ts';
 import { describeError } from '../../src/platform/errors.ts';
@@ -83,6 +83,7 @@ const FORMS = {
   'big-endian UTF-16': (text) => Buffer.from(`\uFEFF${text}`, 'utf16le').swap16(),
   'UTF-16 with no mark': (text) => Buffer.from(text, 'utf16le'),
   CRLF: (text) => text.replaceAll('\n', '\r\n'),
+  CR: (text) => text.replaceAll('\n', '\r'),
   'no last newline': (text) => text.trimEnd(),
   tabs: (text, path) => (isYaml(path) ? text.replaceAll('- ', '-\t') : text.replaceAll('  ', '\t')),
   comments: (text, path) =>
@@ -166,11 +167,16 @@ test.each([
   expect(said).toContain(cause);
 });
 
+test('a value of lerna.json in a legacy code page is read with a warning', async () => {
+  const said = await savingIn({ path: 'lerna.json' })(Buffer.from('{ "message": "née" }', 'latin1'));
+  expect(said).toContain('lerna.json is neither UTF-8 nor UTF-16');
+});
+
 test("neither a command's option nor a key of another tool is taken for a slip", async () => {
   const options = createProgram(() => undefined).commands.flatMap((command) => command.options);
   const file = decodeText('lerna.json', Buffer.from(''));
   const keys = ['$schema', 'lerna', 'useNx', ...options.map((option) => option.attributeName())];
-  expect(keys.flatMap((key) => misspeltSettings({ [key]: true }, file))).toEqual([]);
+  expect(keys.flatMap((key) => settingWarnings({ [key]: true }, file))).toEqual([]);
   const manifest = { name: 'app', _scripts: {}, '//dependencies': '', main: '', peerDependenciesMeta: {} };
   expect(await savingIn({ path: 'app/package.json' })(manifest)).toContain('"warnings":""');
 });

@@ -1,4 +1,5 @@
 import { recordOf } from '../platform/json.js';
+import { displayPath } from '../platform/paths.js';
 import type { TextFile } from '../platform/text.js';
 import type { Settings } from './model.js';
 import { spellingCheck } from './spelling.js';
@@ -17,10 +18,14 @@ const misspeltOptions = spellingCheck(
 );
 const misspeltCommands = spellingCheck(words('bootstrap version publish changed updated exec run clean'));
 
-/** A warning for each key of a lerna.json that looks like a slip, at the top or in a command's block. */
-export function misspeltSettings(written: Settings, file: TextFile): string[] {
+/** What may not be read as it was meant in a lerna.json: a key at the top or in a command's block, or a value. */
+export function settingWarnings(written: Settings, file: TextFile): string[] {
   const commands = { ...recordOf(written.commands), ...recordOf(written.command) };
+  const isGuessed = !file.isUnicode && /[\x80-\xff]/.test(JSON.stringify(written));
   return [
+    ...(isGuessed
+      ? [`${displayPath(file.path)} is neither UTF-8 nor UTF-16, and is read as Latin-1. Save it as UTF-8.`]
+      : []),
     ...misspeltCommands(commands, () => file),
     ...[written, ...Object.values(commands)].flatMap((block) => misspeltOptions(recordOf(block), () => file)),
   ];
