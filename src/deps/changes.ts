@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { Area, DependencySection, Project } from '../area/model.js';
 import { holding } from '../install/hold.js';
 import { isFile, writeAtomically } from '../platform/files.js';
+import { grouped } from '../platform/grouped.js';
 import { decodeText, readText } from '../platform/text.js';
 import { withEntry } from './entries.js';
 
@@ -39,14 +40,16 @@ export function writeChanges(area: Area, changes: readonly DependencyChange[]): 
     area,
     projects.map(({ repo }) => repo),
     async () => {
+      const changesOf = grouped(changes, ({ project }) => project);
       for (const project of projects) {
         const path = manifestPathOf(project);
         const file = isFile(path)
           ? readText(path)
           : decodeText(path, Buffer.from('{\n  "private": true\n}\n'));
-        const text = changes
-          .filter((change) => change.project === project)
-          .reduce((edited, { section, name, to }) => withEntry(edited, section, name, to), file.text);
+        const text = changesOf(project).reduce(
+          (edited, { section, name, to }) => withEntry(edited, section, name, to),
+          file.text,
+        );
         await writeAtomically(path, file.encode(text));
       }
     },

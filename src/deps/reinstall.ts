@@ -9,7 +9,8 @@ import type { BootstrapOptions } from '../install/options.js';
 import { pendingLinks, type Plan } from '../install/plan.js';
 import { SHARED_LAYOUT } from '../install/shared/layout.js';
 import { planSharedInstall } from '../install/shared/plan.js';
-import { readInstallStamp } from '../install/stamps.js';
+import { readInstallStamp, stampRemoval } from '../install/stamps.js';
+import { grouped } from '../platform/grouped.js';
 import type { Log } from '../platform/log.js';
 import { LOCKFILES } from '../platform/package-manager.js';
 import { type DependencyChange, manifestPathOf, writeChanges } from './changes.js';
@@ -47,9 +48,15 @@ export function changeAndInstall(
       const contents = contentsOf([...projects.map(manifestPathOf), ...lockfiles]);
       let result: Result | undefined;
       try {
+        const changesOf = grouped(changes, ({ project }) => project);
+        for (const project of new Set(changes.map((change) => change.project))) {
+          const leaving = changesOf(project).flatMap(({ name, to }) => (to === undefined ? name : []));
+          stampRemoval(project, leaving);
+        }
         await writeChanges(area, changes);
         const changed = withForceLocal(await loadArea(process.cwd()), area.forceLocal);
-        const same = changed.projects.filter(({ dir }) => projects.some((project) => project.dir === dir));
+        const dirs = new Set(projects.map(({ dir }) => dir));
+        const same = changed.projects.filter(({ dir }) => dirs.has(dir));
         const plan = planAsBefore(changed, same, options);
         result = await carryOut(plan, () => plan, driver);
         for (const warning of plan.warnings) log.warn(warning);
@@ -60,6 +67,7 @@ export function changeAndInstall(
           for (const change of pendingLinks(before)) await change.apply();
           log.error('The manifests and lockfiles are as they were.');
         }
+        for (const project of projects) stampRemoval(project, []);
       }
     },
   );

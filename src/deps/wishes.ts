@@ -17,7 +17,7 @@ const HINT = 'Write it like `lodash`, `lodash@^4.17.0` or `name@github:user/repo
 
 export function parseWish(area: Area, word: string, cwd: string): Wish {
   const [, name = '', spec = ''] = /^(@?[^@]*)(?:@(.*))?$/s.exec(word) ?? [];
-  if (!isPackageName(name) || name.includes(':')) {
+  if (!isPackageName(name) || /^-|:/.test(name)) {
     const sibling = area.projects.find(({ dir }) => dir === resolve(cwd, word));
     if (sibling) return { name: sibling.name, spec: 'latest', kind: 'tag' };
     throw usageError(`"${word}" does not begin with a package name`, HINT);

@@ -1,11 +1,12 @@
+import { rmSync } from 'node:fs';
 import { closure, graphOf } from '../area/graph.js';
 import type { Area, Project } from '../area/model.js';
 import type { SitePlan } from '../link/plan.js';
+import { linkCommand } from '../platform/command-links.js';
 import { asLankError, describeError } from '../platform/errors.js';
 import type { OutputSink } from '../platform/process.js';
 import type { Stopper } from '../platform/stopper.js';
 import { type Channel, runScripts, say } from './children.js';
-import { applyBins } from './hoisted-bins.js';
 import { detached, holding } from './hold.js';
 import { pendingHoistedBins, pendingLinks, type Plan } from './plan.js';
 import { withRootsLast } from './roots.js';
@@ -73,8 +74,7 @@ async function applyPlan(plan: Plan, { runPhase, goesOn }: Driver): Promise<Resu
       if (lines.length === 0) return [];
       const run = async (channel: Channel) => {
         const result = await runScripts(channel, { ...all, lines });
-        if (result === 0 && !isBefore && !channel.stopper.stopped.aborted)
-          await stampScripts(all.project, all.id);
+        if (result === 0 && !isBefore && !channel.stopper.stopped.aborted) stampScripts(all.project, all.id);
         return result;
       };
       return [{ project: all.project, run }];
@@ -86,12 +86,15 @@ async function applyPlan(plan: Plan, { runPhase, goesOn }: Driver): Promise<Resu
   // After a failure too: a project that was installed has lost its copies of the siblings.
   const ready = { ...plan, projects: plan.projects.filter((project) => !unfinished.has(project)) };
   for (const change of pendingLinks(ready)) links.push(...(await change.apply()));
-  applyBins(pendingHoistedBins(plan));
+  for (const { path, target } of pendingHoistedBins(plan)) {
+    rmSync(path, { force: true });
+    if (target !== undefined) linkCommand(target, path);
+  }
   const later = scriptTasks(false);
   await phase('Running lifecycle scripts', true, later);
   for (const { project, id } of scripts) {
     if (!unfinished.has(project) && !later.some((task) => task.project === project))
-      await stampScripts(project, id);
+      stampScripts(project, id);
   }
   return { status, unfinished, links };
 }

@@ -4,6 +4,7 @@ import { withForceLocal } from '../area/load.js';
 import type { Area, Project } from '../area/model.js';
 import { entryAt, isFile } from '../platform/files.js';
 import { displayPath } from '../platform/paths.js';
+import { holdsSecret } from '../platform/safe-text.js';
 import { quoteWord } from '../platform/shell-words.js';
 import type { UnitRun } from './install-unit.js';
 import { pendingScripts } from './lifecycle.js';
@@ -83,7 +84,9 @@ function installOf(
     pnpmWorkspace: isFile(join(dir, 'pnpm-workspace.yaml')),
     args,
   });
-  const { hoist, nohoist, npmClient, npmClientArgs, forceLocal } = request;
+  const { hoist, nohoist, npmClient, forceLocal } = request;
+  // The stamp lies in node_modules, which gets cached and copied into images.
+  const npmClientArgs = request.npmClientArgs?.some(holdsSecret) ? undefined : request.npmClientArgs;
   const run: UnitRun = {
     unit,
     commands,

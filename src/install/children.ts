@@ -1,17 +1,20 @@
 import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { delimiter, dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import type { Area } from '../area/model.js';
 import { LankError } from '../platform/errors.js';
-import { isFile } from '../platform/files.js';
 import { withoutRepoVariables } from '../platform/git.js';
 import { recordOf } from '../platform/json.js';
-import { displayPath } from '../platform/paths.js';
+import { keepingLock } from '../platform/lock.js';
+import { displayPath, isWithin } from '../platform/paths.js';
 import { type OutputSink, runProcess } from '../platform/process.js';
+import { findCommand, withPath } from '../platform/search-path.js';
+import { shown } from '../platform/safe-text.js';
 import type { Stopper } from '../platform/stopper.js';
 import { environmentOf } from '../run/environment.js';
 import type { Scripts } from './lifecycle.js';
-import { nestingMark } from './nesting.js';
+import { modulesOf } from './modules.js';
+import { heldRepos, nestingMark } from './nesting.js';
 
 /** What the processes of one piece of work share. */
 export interface Channel {
@@ -20,7 +23,8 @@ export interface Channel {
   stopper: Stopper;
 }
 
-export const say = async ({ output }: Channel, line: string) => output('stderr', Buffer.from(`${line}\n`));
+export const say = async ({ output }: Channel, line: string) =>
+  output('stderr', Buffer.from(`${shown(line)}\n`));
 
 const pnpmFolder = () => dirname(createRequire(import.meta.url).resolve('pnpm'));
 export const ownPnpm = () => [process.execPath, join(pnpmFolder(), 'bin/pnpm.cjs')];
@@ -32,7 +36,7 @@ export const ownPnpm = () => [process.execPath, join(pnpmFolder(), 'bin/pnpm.cjs
 const TETHER = `(
   trap 'kill -KILL $!; wait; exit' USR1
   trap '' INT TERM HUP
-  while kill -0 $PPID; do sleep 1 & wait $!; done
+  while kill -0 $PPID; do sleep 0.2 & wait $!; done
   kill -KILL 0
 ) >/dev/null 2>&1 &
 trap : INT TERM HUP
@@ -48,14 +52,12 @@ function runTethered(
   env: NodeJS.ProcessEnv,
 ) {
   const words = typeof run === 'string' ? ['/bin/sh', '-c', run] : run;
-  const tethered = process.platform === 'win32' ? run : ['/bin/sh', '-c', TETHER, 'lank', ...words];
+  // The shared tree lies in no repo, and is installed with all of them held.
+  const repos = [...heldRepos].sort();
+  const held = modulesOf(repos.findLast((dir) => isWithin(dir, cwd)) ?? repos[0] ?? cwd);
+  const tethered =
+    process.platform === 'win32' ? run : keepingLock(held, ['/bin/sh', '-c', TETHER, 'lank', ...words]);
   return runProcess({ run: tethered, cwd, env: { ...env, ...nestingMark(area) } }, output, stopper);
-}
-
-function findCommand(name: string, cwd: string): string | undefined {
-  const endings = process.platform === 'win32' ? ['.cmd', '.exe', ''] : [''];
-  const folders = /[\\/]/.test(name) ? [process.cwd(), cwd] : (process.env.PATH ?? '').split(delimiter);
-  return folders.flatMap((folder) => endings.map((ending) => resolve(folder, name + ending))).find(isFile);
 }
 
 /** The words that start a package manager. Where the user has no pnpm, lank's own serves. */
@@ -93,12 +95,10 @@ export async function runScripts(channel: Channel, { project, client, lines }: S
   const command = findCommand(client, dir);
   for (const [script, line] of lines) {
     const env = environmentOf(channel.area, { project, script, run: line });
-    const pathKey = Object.keys(env).find((key) => key.toUpperCase() === 'PATH') ?? 'PATH';
     await say(channel, `> ${script}: ${line}`);
     const status = await runTethered(channel, line, dir, {
-      ...env,
+      ...withPath(env, { last: [join(pnpmFolder(), 'dist/node-gyp-bin')] }),
       ...Object.fromEntries(packageVariables('npm_package', { name, version, config, engines })),
-      [pathKey]: [env[pathKey], join(pnpmFolder(), 'dist/node-gyp-bin')].join(delimiter),
       npm_package_json: join(dir, 'package.json'),
       npm_lifecycle_event: script,
       npm_lifecycle_script: line,

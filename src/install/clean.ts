@@ -1,4 +1,3 @@
-import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Area, Project, Repo } from '../area/model.js';
 import { entryAt, isFile, listFolder, removeIfEmpty } from '../platform/files.js';
@@ -30,7 +29,8 @@ export function planClean(area: Area, projects: readonly Project[]): Cleaning {
     .map(({ dir, repo }) => ({ path: modulesOf(dir), repo }));
 
   const shared = sharedFolderOf(area);
-  const isRemoved = ({ dir }: Project) => removals.some(({ path }) => path === modulesOf(dir));
+  const removed = new Set(removals.map(({ path }) => path));
+  const isRemoved = ({ dir }: Project) => removed.has(modulesOf(dir));
   const staying = withRoots(area).projects.filter((project) => !isRemoved(project));
   if (
     entryAt(modulesOf(shared)) &&
@@ -83,8 +83,8 @@ export function applyCleaning(area: Area, { removals }: Cleaning): Promise<void>
   const repos = removals.flatMap(({ repo }) => repo ?? area.repos);
   return holding(area, repos, async () => {
     for (const { path, repo } of removals) {
-      if (repo) await discard(repo, path);
-      else await rm(path, { recursive: true, force: true });
+      const keeper = repo ?? area.repos[0];
+      if (keeper) await discard(keeper, path);
       if (/[\\/]@[^\\/]+[\\/][^\\/]+$/.test(path) && !path.endsWith('node_modules'))
         removeIfEmpty(join(path, '..'));
     }

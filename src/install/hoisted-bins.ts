@@ -1,10 +1,10 @@
-import { existsSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { readManifest } from '../area/manifest.js';
 import type { Project } from '../area/model.js';
 import { binsOf } from '../link/bins.js';
 import { entryAt, obstacleOnWay } from '../platform/files.js';
-import { isWithin, relativePath } from '../platform/paths.js';
+import { isWithin } from '../platform/paths.js';
 import { installedEntries, modulesOf, targetOf } from './modules.js';
 
 /** A symlink to make in a package's node_modules/.bin or, with no target, a dangling one to remove. */
@@ -16,7 +16,8 @@ export interface BinStep {
 /** What it takes for a package to have the commands of its hoisted dependencies. */
 export function pendingBins(project: Project, hoistedKeys: readonly string[]): BinStep[] {
   const [own, root] = [modulesOf(project.dir), modulesOf(project.repo.dir)];
-  if (own === root || obstacleOnWay(project.dir, join(own, '.bin/any')) !== undefined) return [];
+  if (own === root || (hoistedKeys.length === 0 && !existsSync(join(own, '.bin')))) return [];
+  if (obstacleOnWay(project.dir, join(own, '.bin/any')) !== undefined) return [];
   const dangling = installedEntries(project.dir)
     .filter((entry) => entry.startsWith('.bin/'))
     .map((entry) => join(own, entry))
@@ -31,13 +32,4 @@ export function pendingBins(project: Project, hoistedKeys: readonly string[]): B
     ([path, target]) => existsSync(target) && (!entryAt(path) || dangling.includes(path)),
   );
   return [...dangling.map((path) => ({ path })), ...missing.map(([path, target]) => ({ path, target }))];
-}
-
-export function applyBins(steps: readonly BinStep[]): void {
-  for (const { path, target } of steps) {
-    rmSync(path, { force: true });
-    if (target === undefined) continue;
-    mkdirSync(dirname(path), { recursive: true });
-    symlinkSync(relativePath(dirname(path), target), path);
-  }
 }

@@ -3,8 +3,10 @@ import { renameSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Area, Repo } from '../area/model.js';
+import { withRoots } from '../area/roots.js';
 import { type Attachment, attachmentOf, reattach, withLinksDetached } from '../link/detach.js';
-import { entryAt, writeAtomically } from '../platform/files.js';
+import { errorCode } from '../platform/errors.js';
+import { entryAt, replaceFile, sweepDrafts } from '../platform/files.js';
 import { withLock } from '../platform/lock.js';
 import type { Log } from '../platform/log.js';
 import { ownProcessId } from '../platform/process-id.js';
@@ -13,8 +15,9 @@ import { restoreBackups } from './backups.js';
 import { restoreManifest } from './cut.js';
 import { holderFileOf, workFolderOf } from './interrupted.js';
 import { makeIgnoredFolder, modulesOf } from './modules.js';
-import { withRoots } from '../area/roots.js';
+import { heldRepos } from './nesting.js';
 import { projectsIn } from './roots.js';
+import { STAMPS_FOLDER } from './stamps.js';
 
 interface EarlierLinks {
   version: 1;
@@ -24,9 +27,13 @@ interface EarlierLinks {
 const linksFileOf = (repo: Repo) => join(workFolderOf(repo), 'links.json');
 const remove = (path: string) => rm(path, { recursive: true, force: true });
 
+/** The work folder stays until all that it records is put back. */
 async function mend(area: Area, repo: Repo, log: Log | undefined): Promise<void> {
   const projects = projectsIn(area, repo);
-  for (const { dir } of projects) await restoreManifest(dir);
+  for (const { dir } of projects) {
+    sweepDrafts(dir);
+    await restoreManifest(dir);
+  }
   if (entryAt(workFolderOf(repo))?.isDirectory()) {
     await restoreBackups(repo, log);
     const earlier = readStored(linksFileOf(repo), 1) as EarlierLinks | undefined;
@@ -44,27 +51,24 @@ function nested<T>(
   return repos.reduceRight<() => Promise<T>>((inner, repo) => () => wrap(repo, inner), work)();
 }
 
-const held = new Set<string>();
-
 /** Does work as the only installer in the repos, after putting back what a killed one left there. */
 export function holding<T>(area: Area, repos: Iterable<Repo>, work: () => Promise<T>, log?: Log): Promise<T> {
   const whole = withRoots(area);
   // The same order for everyone, so that two commands cannot wait for each other.
   const wanted = [...new Set(repos)]
-    .filter(({ dir }) => !held.has(dir))
+    .filter(({ dir }) => !heldRepos.has(dir))
     .sort((a, b) => (a.dir < b.dir ? -1 : 1));
   const hold = (repo: Repo, inner: () => Promise<T>) =>
     withLock(modulesOf(repo.dir), async () => {
-      await mend(whole, repo, log);
-      makeIgnoredFolder(workFolderOf(repo));
-      const holder = { version: 1, ...ownProcessId() };
-      await writeAtomically(holderFileOf(repo), formatStored(holder));
-      held.add(repo.dir);
+      heldRepos.add(repo.dir);
       try {
-        return await inner();
+        await mend(whole, repo, log);
+        makeIgnoredFolder(workFolderOf(repo));
+        replaceFile(holderFileOf(repo), formatStored({ version: 1, ...ownProcessId() }));
+        // A full disk can keep the work from putting things back itself.
+        return await inner().finally(() => mend(whole, repo, log));
       } finally {
-        held.delete(repo.dir);
-        await remove(workFolderOf(repo));
+        heldRepos.delete(repo.dir);
       }
     });
   return nested(wanted, hold, work);
@@ -74,9 +78,10 @@ export function holding<T>(area: Area, repos: Iterable<Repo>, work: () => Promis
 export function detached<T>(area: Area, repos: Iterable<Repo>, work: () => Promise<T>): Promise<T> {
   const detach = async (repo: Repo, inner: () => Promise<T>) => {
     const earlier: EarlierLinks = { version: 1, attachment: attachmentOf(area, repo) };
-    if (Object.keys(earlier.attachment).length > 0)
-      await writeAtomically(linksFileOf(repo), formatStored(earlier));
-    return withLinksDetached(area, repo, inner);
+    if (Object.keys(earlier.attachment).length > 0) replaceFile(linksFileOf(repo), formatStored(earlier));
+    const result = await withLinksDetached(area, repo, inner);
+    await remove(linksFileOf(repo));
+    return result;
   };
   return nested([...new Set(repos)], detach, work);
 }
@@ -87,8 +92,10 @@ export async function discard(repo: Repo, path: string): Promise<void> {
   let doomed = join(workFolderOf(repo), randomUUID());
   try {
     renameSync(path, doomed);
-  } catch {
-    // It lies on another file system.
+  } catch (error) {
+    // It lies on another file system, or the disk is too full even for a new name.
+    if (!['EXDEV', 'ENOSPC', 'EBUSY'].includes(errorCode(error) ?? '')) throw error;
+    if (entryAt(path)?.isDirectory()) await remove(join(path, STAMPS_FOLDER));
     doomed = path;
   }
   await remove(doomed);

@@ -1,9 +1,10 @@
-import { mkdirSync, readlinkSync, rmSync, symlinkSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { rmSync } from 'node:fs';
+import { join, sep } from 'node:path';
 import type { Edge, Project } from '../area/model.js';
 import { entryAt, obstacleOnWay } from '../platform/files.js';
 import { LOCKFILES } from '../platform/package-manager.js';
 import { displayPath } from '../platform/paths.js';
+import { linkFolder, readLinkText } from '../platform/symlinks.js';
 import { withBackup } from './backups.js';
 import { type Channel, clientWords, runManager, say } from './children.js';
 import { cutManifest, restoreManifest } from './cut.js';
@@ -45,17 +46,14 @@ function takeOutStrayLinks(siblings: readonly Edge[]): () => void {
   const strays = siblings.flatMap(({ from, key }) => {
     const path = join(modulesOf(from.dir), key);
     const isStray =
-      obstacleOnWay(from.dir, path) === undefined && targetOf(path)?.includes('/.pnpm/') === false;
+      obstacleOnWay(from.dir, path) === undefined && targetOf(path)?.includes(`${sep}.pnpm${sep}`) === false;
     if (!isStray) return [];
-    const text = readlinkSync(path);
+    const text = readLinkText(path);
     rmSync(path);
     return { path, text };
   });
   return () => {
-    for (const { path, text } of strays.filter((stray) => !entryAt(stray.path))) {
-      mkdirSync(dirname(path), { recursive: true });
-      symlinkSync(text, path);
-    }
+    for (const { path, text } of strays) if (!entryAt(path)) linkFolder(text, path);
   };
 }
 
@@ -103,7 +101,7 @@ export async function installUnit(channel: Channel, run: UnitRun): Promise<numbe
   clientWords(manager.name, project.dir);
   const earlier = readInstallStamp(project.dir)?.layout;
   for (const member of members) await clearOtherLayout(member, layout, earlier);
-  await stampBegun(project.dir, members, { layout, options });
+  stampBegun(project.dir, members, { layout, options });
 
   const putStraysBack = takeOutStrayLinks(unit.siblings);
   let status = 1;
@@ -128,7 +126,7 @@ export async function installUnit(channel: Channel, run: UnitRun): Promise<numbe
   }
   if (status !== 0) return status;
   const builtFor = rules.ignoreScripts ? '' : RUNTIME;
-  await stampEnded(project.dir, members, {
+  stampEnded(project.dir, members, {
     id: unitId(unit),
     layout,
     builtFor,

@@ -1,9 +1,10 @@
-import { mkdirSync, readlinkSync, realpathSync, writeFileSync } from 'node:fs';
+import { mkdirSync, realpathSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { LankError } from '../platform/errors.js';
 import { entryAt, listFolder, unlessAbsent } from '../platform/files.js';
 import { displayPath, isWithin } from '../platform/paths.js';
+import { readLinkText } from '../platform/symlinks.js';
 
 export const modulesOf = (dir: string) => join(dir, 'node_modules');
 
@@ -26,13 +27,14 @@ export function installedEntries(dir: string): string[] {
 
 /** Where a symlink points, whether or not anything is there. */
 export function targetOf(path: string): string | undefined {
-  return entryAt(path)?.isSymbolicLink() ? resolve(dirname(path), readlinkSync(path)) : undefined;
+  return entryAt(path)?.isSymbolicLink() ? resolve(dirname(path), readLinkText(path)) : undefined;
 }
 
 /** Makes a folder that `git status` does not show, whatever the repo ignores. */
 export function makeIgnoredFolder(folder: string): void {
   mkdirSync(folder, { recursive: true });
-  if (!entryAt(join(folder, '.gitignore'))) writeFileSync(join(folder, '.gitignore'), '*\n');
+  // An empty one is what a kill or a full disk left.
+  if (!entryAt(join(folder, '.gitignore'))?.size) writeFileSync(join(folder, '.gitignore'), '*\n');
 }
 
 /** Whether the running lank, or the Nx that runs it, came from a folder's node_modules. */

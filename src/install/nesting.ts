@@ -15,3 +15,9 @@ export function nestingMark({ repos }: Area): NodeJS.ProcessEnv {
 export function isNested({ repos }: Area): boolean {
   return repos.some(({ dir }) => above().includes(dir));
 }
+
+/** The folders of the repos that this process is installing in. */
+export const heldRepos = new Set<string>();
+
+/** Whether this process, or one above it, is installing anywhere. */
+export const isInstalling = () => heldRepos.size > 0 || above().length > 0;

@@ -1,6 +1,7 @@
 import type { Area, Project } from '../area/model.js';
 import { readJournal } from '../link/journal.js';
 import { type Change, prepareLink } from '../link/link.js';
+import { grouped } from '../platform/grouped.js';
 import type { Channel } from './children.js';
 import { type BinStep, pendingBins } from './hoisted-bins.js';
 import type { Scripts } from './lifecycle.js';
@@ -33,14 +34,11 @@ export interface Plan {
 
 /** The links that the projects lack now. Each repo stays in the mode that it was linked in. */
 export function pendingLinks({ area, projects }: Plan): Change[] {
+  const chosenIn = grouped(projects, ({ repo }) => repo);
   return [...new Set(projects.map(({ repo }) => repo))].map((repo) => {
-    const journals = projectsIn(area, repo).map(({ dir }) => readJournal(dir));
-    const mode = journals.find(Boolean)?.mode ?? 'symlink';
-    return prepareLink(
-      area,
-      projects.filter((project) => project.repo === repo),
-      { mode },
-    );
+    const linked = projectsIn(area, repo).find(({ dir }) => readJournal(dir));
+    const mode = (linked && readJournal(linked.dir)?.mode) ?? 'symlink';
+    return prepareLink(area, chosenIn(repo), { mode });
   });
 }
 

@@ -1,9 +1,8 @@
 import type { Area, Project, Repo } from '../area/model.js';
 import { isRoot } from '../area/roots.js';
+import { lookupsOf } from '../link/lookups.js';
 
-export function projectsIn(area: Area, repo: Repo): Project[] {
-  return area.projects.filter((project) => project.repo === repo);
-}
+export const projectsIn = (area: Area, repo: Repo) => lookupsOf(area).projectsIn(repo);
 
 /** The projects with the roots of their repos. A root with no packages is part of the whole area only. */
 export function withTheirRoots(area: Area, projects: readonly Project[]): Project[] {

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import type { Project } from '../area/model.js';
 import { readJournal } from '../link/journal.js';
 import { errorCode } from '../platform/errors.js';
-import { writeAtomically } from '../platform/files.js';
+import { obstacleOnWay, replaceFile } from '../platform/files.js';
 import { isRecord, isStrings, recordOf } from '../platform/json.js';
 import { relativePath } from '../platform/paths.js';
 import { formatStored, readStored } from '../platform/stored.js';
@@ -28,8 +28,10 @@ export interface InstallStamp {
 
 export const RUNTIME = [process.platform, process.arch, process.versions.modules].join('-');
 
-const stampPath = (dir: string, name: 'install' | 'scripts') =>
-  join(modulesOf(dir), '.lank-stamps', `${name}.json`);
+export const STAMPS_FOLDER = '.lank-stamps';
+
+const stampPath = (dir: string, name: 'install' | 'scripts' | 'removing') =>
+  join(modulesOf(dir), STAMPS_FOLDER, `${name}.json`);
 
 function read(path: string): Record<string, unknown> | undefined {
   try {
@@ -41,9 +43,9 @@ function read(path: string): Record<string, unknown> | undefined {
   }
 }
 
-function write(path: string, stamp: { version: 1 }): Promise<void> {
+function write(path: string, stamp: { version: 1 }): void {
   makeIgnoredFolder(dirname(path));
-  return writeAtomically(path, formatStored(stamp));
+  replaceFile(path, formatStored(stamp));
 }
 
 export function readInstallStamp(dir: string): InstallStamp | undefined {
@@ -57,21 +59,21 @@ export function stampBegun(
   dir: string,
   members: readonly Project[],
   { layout, options }: Pick<InstallStamp, 'layout' | 'options'>,
-): Promise<void> {
+): void {
   for (const member of members) rmSync(stampPath(member.dir, 'scripts'), { force: true });
-  return stampEnded(dir, [], { id: '', layout, builtFor: '', frozen: false, options });
+  stampEnded(dir, [], { id: '', layout, builtFor: '', frozen: false, options });
 }
 
 export function stampEnded(
   dir: string,
   members: readonly Project[],
   facts: Omit<InstallStamp, 'version' | 'packages'>,
-): Promise<void> {
+): void {
   const packages = members.map(
     (member) => [relativePath(dir, member.dir), installedNames(member.dir)] as const,
   );
   const stamp: InstallStamp = { version: 1, ...facts, packages: Object.fromEntries(packages) };
-  return write(stampPath(dir, 'install'), stamp);
+  write(stampPath(dir, 'install'), stamp);
 }
 
 /** Whether every package of a stamp is still there, or has only given way to a link. */
@@ -86,7 +88,21 @@ export function isIntact(dir: string, { packages }: InstallStamp): boolean {
 /** Identifies the lifecycle scripts that have run to their end since a project's last install. */
 export const readScriptsStamp = ({ dir }: Project) => read(stampPath(dir, 'scripts'))?.id;
 
-export function stampScripts({ dir }: Project, id: string): Promise<void> {
+export function stampScripts({ dir }: Project, id: string): void {
   const stamp = { version: 1 as const, id };
-  return write(stampPath(dir, 'scripts'), stamp);
+  write(stampPath(dir, 'scripts'), stamp);
+}
+
+/** The names that a `remove` is taking out of a project. Its manifest may no longer tell, and its install still lack that. */
+export function readRemovalStamp({ dir }: Project): string[] {
+  const names = read(stampPath(dir, 'removing'))?.names;
+  return isStrings(names) ? names : [];
+}
+
+export function stampRemoval({ dir }: Project, names: readonly string[]): void {
+  const path = stampPath(dir, 'removing');
+  if (obstacleOnWay(dir, path) !== undefined) return;
+  const stamp = { version: 1 as const, names };
+  if (names.length > 0) write(path, stamp);
+  else rmSync(path, { force: true });
 }

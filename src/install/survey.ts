@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { Area, Project, Repo } from '../area/model.js';
 import { packageFolders } from '../area/monorepo.js';
+import { lookupsOf } from '../link/lookups.js';
 import { LankError } from '../platform/errors.js';
 import { isFile } from '../platform/files.js';
 import { isStrings, recordOf } from '../platform/json.js';
@@ -70,14 +71,16 @@ export function surveyRepo(area: Area, repo: Repo, options: BootstrapOptions): S
   const folders =
     repo.monorepo && !byFileSpecs
       ? packageFolders(repo.dir, { ...repo.monorepo, globs })
-      : area.edges
-          .filter(({ from, spec }) => from === root && manager.kind === 'npm' && spec.startsWith('file:'))
+      : lookupsOf(area)
+          .edgesFrom(root)
+          .filter(({ spec }) => manager.kind === 'npm' && spec.startsWith('file:'))
           .map(({ to }) => to.dir);
-  const workspace = packages.filter(({ dir }) => folders.includes(dir));
+  const served = new Set(folders);
+  const workspace = packages.filter(({ dir }) => served.has(dir));
   const managers = new Map(
     projects.map((project) => [
       project,
-      project === root || workspace.includes(project)
+      project === root || served.has(project.dir)
         ? manager
         : clientOf(area, project, rules, options.npmClient),
     ]),

@@ -1,6 +1,8 @@
 import { type Area, DEPENDENCY_SECTIONS, type Edge, type Project } from '../area/model.js';
 import { isExclusion } from '../area/monorepo.js';
+import { lookupsOf } from '../link/lookups.js';
 import { globMatcher } from '../platform/globs.js';
+import { grouped } from '../platform/grouped.js';
 import { type Edit, INSTALLED_SECTIONS, removalsOf } from './edits.js';
 import { type Hoisted, planHoisting } from './hoist.js';
 import { linksItself, type Manager } from './managers.js';
@@ -33,15 +35,23 @@ export function isLinked({ local, from, to }: Edge): boolean {
 /** Divides a repo into the runs of a package manager that it takes. */
 export function planUnits(area: Area, survey: Survey): { units: Unit[]; warnings: string[] } {
   const { root, packages, workspace, byFileSpecs, managers, rules } = survey;
-  const linked = area.edges.filter((edge) => edge.from.repo === root.repo && isLinked(edge));
-  const loose = packages.filter((project) => !workspace.includes(project));
+  const linkedFrom = (project: Project) => lookupsOf(area).edgesFrom(project).filter(isLinked);
+  const linked = [root, ...packages].flatMap(linkedFrom);
+  const served = new Set(workspace);
+  const loose = packages.filter((project) => !served.has(project));
   const { hoisted, warnings } = hoistingOf(survey, loose, linked);
+
+  const usesOf = grouped(
+    hoisted.flatMap(({ key, users }) => users.map((user) => ({ key, user }))),
+    ({ user }) => user,
+  );
+  const hoistedKeysOf = (project: Project) => usesOf(project).map(({ key }) => key);
 
   const unitOf = (project: Project, members: readonly Project[], hoisting: Edit[]): Unit => {
     const manager = managers.get(project) ?? { name: 'npm', kind: 'npm' };
     const isOwnLink = ({ to, key, spec, satisfied }: Edge) =>
-      members.includes(to) &&
-      to !== project &&
+      project === root &&
+      served.has(to) &&
       satisfied &&
       (key === to.name || spec.includes(':')) &&
       (byFileSpecs ? spec.startsWith('file:') : linksItself(manager.kind, spec));
@@ -50,9 +60,9 @@ export function planUnits(area: Area, survey: Survey): { units: Unit[]; warnings
       members,
       manager,
       rules,
-      siblings: linked.filter((edge) => members.includes(edge.from) && !isOwnLink(edge)),
+      siblings: members.flatMap(linkedFrom).filter((edge) => !isOwnLink(edge)),
       hoisting,
-      hoistedKeys: hoisted.filter(({ users }) => users.includes(project)).map(({ key }) => key),
+      hoistedKeys: hoistedKeysOf(project),
       shallow: project !== root && hoisted.length > 0,
     };
   };
@@ -61,9 +71,7 @@ export function planUnits(area: Area, survey: Survey): { units: Unit[]; warnings
     { section, key, value: spec },
   ]);
   const takenFrom = (project: Project) =>
-    hoisted
-      .filter(({ users }) => users.includes(project))
-      .flatMap(({ key }) => removalsOf(project, key, DEPENDENCY_SECTIONS));
+    hoistedKeysOf(project).flatMap((key) => removalsOf(project, key, DEPENDENCY_SECTIONS));
   const units = [
     unitOf(root, [root, ...workspace], atRoot),
     ...loose.map((project) => unitOf(project, [project], takenFrom(project))),

@@ -1,8 +1,17 @@
-import { mkdirSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { entryAt, obstacleOnWay, removeIfEmpty, unlessAbsent, writeAtomically } from '../platform/files.js';
+import {
+  entryAt,
+  listFolder,
+  obstacleOnWay,
+  removeIfEmpty,
+  replaceFile,
+  sweepDrafts,
+  unlessAbsent,
+} from '../platform/files.js';
 import { ancestors, relativePath } from '../platform/paths.js';
-import { type Journal, keptPath, readJournal, stateFolder, writeJournal } from './journal.js';
+import { linkFolder } from '../platform/symlinks.js';
+import { type Journal, journalPath, keptPath, readJournal, stateFolder, writeJournal } from './journal.js';
 import type { LinkStep, SitePlan } from './plan.js';
 import { discard, draftCopy, updateCopy } from './write-copy.js';
 
@@ -14,14 +23,31 @@ const VITE_CACHE = 'node_modules/.vite';
  * Carries a plan out. The order makes every moment safe to be killed at: nothing of ours is ever on disk
  * without its line in the journal, and an installed entry only ever moves by one rename.
  */
-export async function applyPlan({ site, mode, steps }: SitePlan): Promise<void> {
+export function applyPlan({ site, mode, steps }: SitePlan): void {
   const others = steps.filter(({ kind }) => kind !== 'refresh');
-  if (others.length > 0) await relink({ site, mode, steps: others });
+  // Vite would go on serving its bundle of what was there before. One that runs needs its bundles of other packages.
+  const dropsBundles = others.length > 0 || steps.some(({ link }) => hasViteBundled(site, link.sibling));
+  if (dropsBundles && entryAt(join(site, VITE_CACHE))) remove(join(site, VITE_CACHE));
+  if (others.length > 0) relink({ site, mode, steps: others });
   for (const step of steps)
     if (step.kind === 'refresh') updateCopy(site, join(site, step.path), step.changes);
-  // Vite would go on serving its bundle of what was there before. One that runs needs its bundles of other packages.
-  if (others.length > 0 || steps.some(({ link }) => hasViteBundled(site, link.sibling)))
-    remove(join(site, VITE_CACHE));
+}
+
+/** Whether a command was cut short before it wrote a site's journal, or after it deleted that. */
+export function hasRemains(site: string): boolean {
+  const folder = stateFolder(site);
+  return (
+    entryAt(folder)?.isDirectory() === true && !obstacleOnWay(site, folder) && !entryAt(journalPath(site))
+  );
+}
+
+export function clearRemains(site: string): void {
+  if (!hasRemains(site)) return;
+  const modules = join(site, 'node_modules');
+  const isOurs = listFolder(modules).every(({ name }) => ['.lank', '.gitignore'].includes(name));
+  if (isOurs) remove(join(site, IGNORE_FILE));
+  remove(stateFolder(site));
+  removeIfEmpty(modules);
 }
 
 function hasViteBundled(site: string, name: string): boolean {
@@ -29,8 +55,9 @@ function hasViteBundled(site: string, name: string): boolean {
   return list?.includes(`../${name}/`) ?? false;
 }
 
-async function relink({ site, mode, steps }: SitePlan): Promise<void> {
+function relink({ site, mode, steps }: SitePlan): void {
   const before = readJournal(site);
+  if (!before) clearRemains(site);
   const places = steps.filter(({ kind, found }) => kind === 'place' && found !== 'inside-installed');
   const restores = steps.filter(({ kind }) => kind === 'restore');
 
@@ -47,13 +74,11 @@ async function relink({ site, mode, steps }: SitePlan): Promise<void> {
   if (Object.keys(links).length === 0) {
     removeState(site, journal);
   } else {
-    if (created.includes('node_modules')) {
-      // A repo that never had a node_modules may not ignore one.
-      mkdirSync(join(site, 'node_modules'), { recursive: true });
-      writeFileSync(join(site, IGNORE_FILE), '*\n');
-    }
-    await writeJournal(site, journal);
-    for (const step of places) await place(site, step);
+    mkdirSync(stateFolder(site), { recursive: true });
+    // A repo that never had a node_modules may not ignore one.
+    if (created.includes('node_modules')) writeFileSync(join(site, IGNORE_FILE), '*\n');
+    writeJournal(site, journal);
+    for (const step of places) place(site, step);
   }
 }
 
@@ -62,11 +87,11 @@ function missingFolders(site: string, places: readonly LinkStep[]): string[] {
     .flatMap(({ path, link }) =>
       ancestors(dirname(join(site, link.placed.kind === 'nothing' ? IGNORE_FILE : path)), site),
     )
-    .filter((folder) => !entryAt(folder))
+    .filter((folder) => folder !== site && !entryAt(folder))
     .map((folder) => relativePath(site, folder));
 }
 
-async function place(site: string, step: LinkStep): Promise<void> {
+function place(site: string, step: LinkStep): void {
   const {
     path,
     link: { placed },
@@ -81,27 +106,30 @@ async function place(site: string, step: LinkStep): Promise<void> {
     renameSync(absolute, kept);
   }
   if (placed.kind === 'symlink') {
-    mkdirSync(dirname(absolute), { recursive: true });
-    symlinkSync(placed.text, absolute, 'dir');
+    linkFolder(placed.text, absolute);
   } else if (draft !== undefined) {
     mkdirSync(dirname(absolute), { recursive: true });
     renameSync(draft, absolute);
   } else if (placed.kind === 'shim') {
-    await writeAtomically(absolute, placed.text, 0o755);
+    replaceFile(absolute, placed.text, 0o755);
   }
 }
 
-function restore(site: string, { path, found }: LinkStep): void {
+function restore(site: string, { path, found, link }: LinkStep): void {
   const kept = keptPath(site, path);
   const absolute = join(site, path);
+  if (link.placed.kind === 'shim') sweepDrafts(dirname(absolute));
   if (found !== 'installed' && entryAt(kept) && entryAt(dirname(absolute))) renameSync(kept, absolute);
   else remove(kept);
 }
 
+/** The journal goes after what it lists, and its folder last, so that the next command knows what is left to do. */
 function removeState(site: string, { created }: Journal): void {
-  remove(stateFolder(site));
-  if (created.includes('node_modules')) remove(join(site, IGNORE_FILE));
   for (const folder of created.toReversed().map((path) => join(site, path))) {
     if (obstacleOnWay(site, folder) === undefined) removeIfEmpty(folder);
   }
+  const isOurs = created.includes('node_modules');
+  if (isOurs) remove(join(site, IGNORE_FILE));
+  remove(stateFolder(site));
+  if (isOurs) removeIfEmpty(join(site, 'node_modules'));
 }

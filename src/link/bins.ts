@@ -1,8 +1,8 @@
 import { join, posix } from 'node:path';
 import type { Project } from '../area/model.js';
 import { recordOf } from '../platform/json.js';
-import { relativePath } from '../platform/paths.js';
-import { quoteWord } from '../platform/shell-words.js';
+import { foldCase, relativePath } from '../platform/paths.js';
+import { shimsFor } from '../platform/shims.js';
 import type { Link, Placed } from './journal.js';
 import { type Installed, isSame } from './observe.js';
 import type { Site } from './sites.js';
@@ -21,26 +21,6 @@ export function binsOf({ name, manifest: { bin } }: Project): Map<string, string
   );
 }
 
-/**
- * A script for node_modules/.bin that runs a sibling's file. A symlink would need the file to be executable,
- * and the file may not be built yet; changing its mode would also show in the sibling's `git status`.
- */
-function shimText(fromBinFolder: string): string {
-  return `#!/bin/sh
-# Written by lank link; lank unlink removes it.
-file=$(dirname "$0")/${quoteWord(fromBinFolder)}
-[ -f "$file" ] || { echo "lank: $file does not exist. Build that project first." >&2; exit 127; }
-line=$(head -n 1 "$file" | tr -d '\\000\\r')
-case $line in
-  '#!'*) set -f; exec \${line#??} "$file" "$@" ;;
-esac
-case $file in
-  *.js | *.cjs | *.mjs) exec node "$file" "$@" ;;
-esac
-exec "$file" "$@"
-`;
-}
-
 /** The entries of node_modules/.bin for a sibling that is linked at node_modules/`key`. Other packages' stay. */
 export function binLinks(
   site: Site,
@@ -49,8 +29,12 @@ export function binLinks(
   sibling: Project,
   { isDeclared, isCopied }: { isDeclared: boolean; isCopied: boolean },
 ): [string, Link][] {
-  const bins = binsOf(sibling);
   const home = isCopied ? join(site.dir, 'node_modules', key) : sibling.dir;
+  const shims = new Map(
+    [...binsOf(sibling)].flatMap(([command, file]) =>
+      shimsFor(command, relativePath(join(site.dir, BIN), join(home, file))),
+    ),
+  );
   const recorded = installed.journal?.links ?? {};
   const belongsToSibling = (path: string) => {
     const entry = installed.at(path);
@@ -58,22 +42,25 @@ export function binLinks(
     if (link && (entry.kind === 'nothing' || isSame(entry, link.placed)))
       return link.sibling === sibling.name;
     // npm and Yarn link to `../name/…`. pnpm's script has such a path too, beside others for NODE_PATH.
-    const text = 'text' in entry ? entry.text.replace(/^.*NODE_PATH.*$/gm, '') : '';
+    const text = 'text' in entry ? entry.text.replace(/^.*NODE_PATH.*$/gm, '').replaceAll('\\', '/') : '';
     return text.includes(`../${key}/`) || text.includes(`/node_modules/${key}/`);
   };
 
-  const paths = [...bins.keys(), ...installed.commands()].map((command) => BIN + command);
-  return [...new Set([...paths, ...Object.keys(recorded).filter((path) => path.startsWith(BIN))])].flatMap(
-    (path) => {
-      const file = bins.get(path.slice(BIN.length));
-      const isFree = file !== undefined && isDeclared && installed.at(path).kind === 'nothing';
-      if (!isFree && !belongsToSibling(path)) return [];
-      // A command that only the installed version had would be left dangling.
-      const placed: Placed =
-        file === undefined
-          ? { kind: 'nothing' }
-          : { kind: 'shim', text: shimText(relativePath(join(site.dir, BIN), join(home, file))) };
-      return [[path, { sibling: sibling.name, placed }]];
-    },
-  );
+  const names = [...shims.keys(), ...installed.commands()];
+  const paths = [
+    ...names.map((name) => BIN + name),
+    ...Object.keys(recorded).filter((path) => path.startsWith(BIN)),
+  ];
+  const seen = new Set<string>();
+  return paths.flatMap((path) => {
+    // Two spellings of one file would take turns in it.
+    if (seen.has(foldCase(path))) return [];
+    seen.add(foldCase(path));
+    const text = shims.get(path.slice(BIN.length));
+    const isFree = text !== undefined && isDeclared && installed.at(path).kind === 'nothing';
+    if (!isFree && !belongsToSibling(path)) return [];
+    // A command that only the installed version had would be left dangling.
+    const placed: Placed = text === undefined ? { kind: 'nothing' } : { kind: 'shim', text };
+    return [[path, { sibling: sibling.name, placed }]];
+  });
 }

@@ -4,6 +4,7 @@ import type { Area, Manifest, Project } from '../area/model.js';
 import { entryAt } from '../platform/files.js';
 import { isStrings } from '../platform/json.js';
 import { filesBelow, isCopy } from './held.js';
+import { lookupsOf } from './lookups.js';
 import { resolvePackage } from './observe.js';
 import { packedFiles } from './packed.js';
 import type { Site } from './sites.js';
@@ -51,10 +52,9 @@ export function copyContents(
   sibling: Project,
   isLinkedAtSite: (name: string) => boolean,
 ): Map<string, string> {
-  const projectAt = (dir: string) => area.projects.find((project) => project.dir === dir);
+  const { at: projectAt, edgesFrom } = lookupsOf(area);
   const peers = new Set(peersOf(sibling.manifest));
-  const wantsRelease = (name: string) =>
-    area.edges.some(({ from, key, local }) => from === sibling && key === name && !local);
+  const wantsRelease = (name: string) => edgesFrom(sibling).some(({ key, local }) => key === name && !local);
   const siteHas = (name: string, source: string) =>
     !isBundled(sibling, name) &&
     !projectAt(source) &&

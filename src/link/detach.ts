@@ -3,6 +3,7 @@ import { withRoots } from '../area/roots.js';
 import { relativePath } from '../platform/paths.js';
 import { type Journal, linkedByMode } from './journal.js';
 import { prepareLinkAt, preparePeersAt, prepareUnlinkAt } from './link.js';
+import { lookupsOf } from './lookups.js';
 import { observe } from './observe.js';
 import { sitesOf } from './sites.js';
 
@@ -10,10 +11,7 @@ import { sitesOf } from './sites.js';
 export type Attachment = Record<string, Journal>;
 
 const sitesIn = (area: Area, repo: Repo) =>
-  sitesOf(
-    withRoots(area),
-    withRoots(area).projects.filter((project) => project.repo === repo),
-  );
+  sitesOf(withRoots(area), lookupsOf(withRoots(area)).projectsIn(repo));
 
 export function attachmentOf(area: Area, repo: Repo): Attachment {
   return Object.fromEntries(

@@ -1,7 +1,7 @@
 import { basename, join } from 'node:path';
 import { digest } from '../platform/digest.js';
 import { LankError } from '../platform/errors.js';
-import { writeAtomically } from '../platform/files.js';
+import { replaceFile } from '../platform/files.js';
 import { isRecord, isStrings } from '../platform/json.js';
 import { displayPath } from '../platform/paths.js';
 import { formatStored, readStored } from '../platform/stored.js';
@@ -50,7 +50,7 @@ export function linkedByMode({ mode: last, links }: Journal): Map<LinkMode, Set<
 }
 
 export const stateFolder = (site: string) => join(site, 'node_modules', '.lank');
-const journalPath = (site: string) => join(stateFolder(site), 'links.json');
+export const journalPath = (site: string) => join(stateFolder(site), 'links.json');
 
 /** Where the installed entry that gave way at a path is kept. */
 export function keptPath(site: string, path: string): string {
@@ -77,6 +77,6 @@ export function readJournal(site: string): Journal | undefined {
   });
 }
 
-export function writeJournal(site: string, journal: Journal): Promise<void> {
-  return writeAtomically(journalPath(site), formatStored(journal));
+export function writeJournal(site: string, journal: Journal): void {
+  replaceFile(journalPath(site), formatStored(journal));
 }

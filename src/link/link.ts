@@ -3,13 +3,12 @@ import type { Area, Project } from '../area/model.js';
 import { withRoots } from '../area/roots.js';
 import { LankError } from '../platform/errors.js';
 import { isFile } from '../platform/files.js';
-import { withLock } from '../platform/lock.js';
 import { ancestors, displayPath } from '../platform/paths.js';
-import { applyPlan } from './apply.js';
 import { copyContents } from './contents.js';
 import { changesTo } from './held.js';
 import type { Link } from './journal.js';
-import { findOwnPackage, observe } from './observe.js';
+import { lookupsOf } from './lookups.js';
+import { findOwnPackage, type Installed, observe } from './observe.js';
 import { type ChooseLender, librariesOf, wantedPeerLinks } from './peers.js';
 import {
   type CompareCopy,
@@ -29,25 +28,21 @@ export interface Change {
   apply: () => Promise<SitePlan[]>;
 }
 
+type Look = (site: Site) => Installed;
+type PlanSite = (site: Site, installed: Installed) => SitePlan;
+
 // Every site is planned before any is changed, so that bad input changes nothing.
-function prepare(sites: readonly Site[], plan: (site: Site) => SitePlan): Change {
+function prepare(sites: readonly Site[], plan: PlanSite, look: Look = observe): Change {
   const pending = sites
-    .map((site) => ({ site, plan: plan(site) }))
+    .map((site) => ({ site, plan: plan(site, look(site)) }))
     .filter(({ plan: { steps } }) => steps.length > 0);
-  const apply = async () => {
-    const done: SitePlan[] = [];
-    for (const { site } of pending) {
-      await withLock(site.dir, async () => {
-        // Another command may have had its turn first.
-        const current = plan(site);
-        if (current.steps.length === 0) return;
-        await applyPlan(current);
-        done.push(current);
-      });
-    }
-    return done;
+  const changing = pending.map(({ site }) => site);
+  return {
+    plans: pending.map((entry) => entry.plan),
+    // Planned anew, because another command may have had its turn first.
+    apply: async () =>
+      (await import('./turns.js')).changeInTurn(changing, (site) => plan(site, observe(site))),
   };
-  return { plans: pending.map((entry) => entry.plan), apply };
 }
 
 export function plugAndPlayFile({ dir, repo }: Pick<Site, 'dir' | 'repo'>): string | undefined {
@@ -58,7 +53,7 @@ export function plugAndPlayFile({ dir, repo }: Pick<Site, 'dir' | 'repo'>): stri
 
 function comparerFor(area: Area, site: Site): CompareCopy {
   return (path, link, links, { isNew } = { isNew: false }) => {
-    const sibling = area.projects.find(({ name }) => name === link.sibling);
+    const sibling = lookupsOf(area).named(link.sibling);
     if (!sibling) return undefined;
     const isLinked = (name: string) => {
       const other = links.get(`node_modules/${name}`);
@@ -69,13 +64,13 @@ function comparerFor(area: Area, site: Site): CompareCopy {
   };
 }
 
-function planSite(area: Area, site: Site, rule: LinkRule): SitePlan {
-  const plan = planLinks(area, site, observe(site), rule, comparerFor(area, site));
+function planSite(area: Area, site: Site, installed: Installed, rule: LinkRule): SitePlan {
+  const plan = planLinks(area, site, installed, rule, comparerFor(area, site));
   const loader = plan.steps.length > 0 ? plugAndPlayFile(site) : undefined;
   if (loader === undefined) return plan;
   // Yarn links the packages of one repo itself.
-  const ownNames = area.projects.filter(({ repo }) => repo === site.repo).map(({ name }) => name);
-  if (plan.steps.every(({ link }) => ownNames.includes(link.sibling))) return { ...plan, steps: [] };
+  if (plan.steps.every(({ link }) => lookupsOf(area).named(link.sibling)?.repo === site.repo))
+    return { ...plan, steps: [] };
   throw new LankError(
     'E_PLUG_AND_PLAY',
     `${displayPath(site.dir)} uses Yarn Plug'n'Play, which reads no node_modules`,
@@ -99,18 +94,28 @@ const inTurn = (...changes: Change[]): Change => ({
 export function prepareLink(area: Area, projects: readonly Project[], rule: LinkRule): Change {
   // A monorepo's root is no project, and may depend on a sibling all the same.
   const whole = withRoots(area);
-  return inTurn(prepareLinkAt(whole, sitesOf(whole, projects), rule), prepareSharing(area, projects, rule));
+  const seen = new Map<string, Installed>();
+  const look = (site: Site) => {
+    const installed = seen.get(site.dir) ?? observe(site);
+    seen.set(site.dir, installed);
+    return installed;
+  };
+  return inTurn(
+    prepareLinkAt(whole, sitesOf(whole, projects), rule, look),
+    prepareSharing(area, projects, rule, look),
+  );
 }
 
 /** The same for single sites. It leaves shared peers as they are. */
-export function prepareLinkAt(area: Area, sites: readonly Site[], rule: LinkRule): Change {
-  return prepare(sites, (site) => planSite(area, site, rule));
+export function prepareLinkAt(area: Area, sites: readonly Site[], rule: LinkRule, look?: Look): Change {
+  return prepare(sites, (site, installed) => planSite(area, site, installed, rule), look);
 }
 
 function prepareSharing(
   area: Area,
   projects: readonly Project[],
   { mode, only, sharePeers, takeOver }: LinkRule,
+  look: Look,
 ): Change {
   if (sharePeers === false)
     return prepareRestore(
@@ -121,7 +126,7 @@ function prepareSharing(
   // A copy finds the app's peers where it lies.
   if (sharePeers === undefined || mode === 'copy') {
     const sharing = sitesOf(area, projects).filter((site) =>
-      Object.values(observe(site).journal?.links ?? {}).some(({ peer }) => peer !== undefined),
+      Object.values(look(site).journal?.links ?? {}).some(({ peer }) => peer !== undefined),
     );
     return preparePeersAt(area, sharing, (_, now) => now);
   }
@@ -137,16 +142,15 @@ function prepareSharing(
 
 export function preparePeersAt(area: Area, sites: readonly Site[], choose: ChooseLender): Change {
   const usable = sites.filter((site) => plugAndPlayFile(site) === undefined);
-  return prepare(usable, (site) => {
-    const installed = observe(site);
+  return prepare(usable, (site, installed) => {
     return planPeers(site, installed, wantedPeerLinks(area, site, installed, findOwnPackage, choose));
   });
 }
 
 /** Brings the copies in the projects' node_modules up to date: all of them, or those of some siblings. */
 export function prepareRefresh(area: Area, projects: readonly Project[], only?: ReadonlySet<string>): Change {
-  return prepare(sitesOf(area, projects), (site) =>
-    planRefresh(site, observe(site), comparerFor(area, site), only),
+  return prepare(sitesOf(area, projects), (site, installed) =>
+    planRefresh(site, installed, comparerFor(area, site), only),
   );
 }
 
@@ -154,16 +158,19 @@ export function prepareUnlinkAt(
   sites: readonly Site[],
   applies: (link: Link) => boolean = () => true,
 ): Change {
-  return prepare(sites, (site) => planUnlink(site, observe(site), applies));
+  const tidy = async () => (await import('./turns.js')).tidyInTurn(sites).then(() => []);
+  return inTurn(
+    prepare(sites, (site, installed) => planUnlink(site, installed, applies)),
+    { plans: [], apply: tidy },
+  );
 }
 
 /** Takes links out of the projects' own sites, and takes back the peers that the projects lent to others. */
 function prepareRestore(area: Area, projects: readonly Project[], applies: (link: Link) => boolean): Change {
   const own = sitesOf(area, projects);
   const names = new Set(projects.map(({ name }) => name));
-  const borrowing = sitesOf(area, librariesOf(area, projects)).filter(
-    ({ dir }) => !own.some((site) => site.dir === dir),
-  );
+  const ownDirs = new Set(own.map(({ dir }) => dir));
+  const borrowing = sitesOf(area, librariesOf(area, projects)).filter(({ dir }) => !ownDirs.has(dir));
   return inTurn(
     prepareUnlinkAt(own, applies),
     prepareUnlinkAt(borrowing, (link) => link.peer !== undefined && names.has(link.sibling) && applies(link)),

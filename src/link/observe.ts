@@ -1,9 +1,10 @@
-import { readFileSync, readlinkSync, realpathSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { peekPackageName } from '../area/manifest.js';
 import type { Project } from '../area/model.js';
-import { entryAt, listFolder, obstacleOnWay, unlessAbsent } from '../platform/files.js';
+import { entryAt, isDraft, listFolder, unlessAbsent } from '../platform/files.js';
 import { ancestors } from '../platform/paths.js';
+import { readLinkText } from '../platform/symlinks.js';
 import { isCopy } from './held.js';
 import { type Journal, keptPath, type Placed, readJournal } from './journal.js';
 import type { Site } from './sites.js';
@@ -17,7 +18,7 @@ export interface Installed {
   at(path: string): Entry;
   hasKeptCopy(path: string): boolean;
   /** Every package folder at any depth that has one of the names, with that name. */
-  copiesOf(names: ReadonlySet<string>): Map<string, string>;
+  copiesOf(names: Pick<ReadonlySet<string>, 'has'>): Map<string, string>;
   /** The names in node_modules/.bin. */
   commands(): string[];
   /** The real folder that Node finds for a name in the node_modules above the site. */
@@ -26,16 +27,37 @@ export interface Installed {
 
 const LARGEST_SHIM = 8192;
 
-export function entryIn(site: string, path: string): Entry {
-  const absolute = join(site, path);
-  const by = obstacleOnWay(site, absolute);
-  if (by !== undefined) return { kind: 'blocked', by };
+function entryOf(absolute: string): Entry {
   const stats = entryAt(absolute);
   if (!stats) return { kind: 'nothing' };
-  if (stats.isSymbolicLink()) return { kind: 'symlink', text: readlinkSync(absolute) };
+  if (stats.isSymbolicLink()) return { kind: 'symlink', text: readLinkText(absolute) };
   if (stats.isFile() && stats.size < LARGEST_SHIM)
     return { kind: 'shim', text: readFileSync(absolute, 'utf8') };
   return { kind: stats.isDirectory() && isCopy(absolute) ? 'copy' : 'other' };
+}
+
+/** Answers once for each path, because a plan asks about the same few many times. */
+function remembering<T>(find: (path: string) => T): (path: string) => T {
+  const known = new Map<string, T>();
+  return (path) => {
+    if (!known.has(path)) known.set(path, find(path));
+    return known.get(path) as T;
+  };
+}
+
+const parentOf = (path: string) => path.slice(0, Math.max(0, path.lastIndexOf('/')));
+
+/** What every path in a folder of a site is, where the way there decides it. Undefined for a real folder. */
+function waysIn(site: string): (folder: string) => Entry | undefined {
+  const wayTo = remembering((folder): Entry | undefined => {
+    if (folder === '') return undefined;
+    const above = wayTo(parentOf(folder));
+    if (above) return above;
+    const stats = entryAt(`${site}/${folder}`);
+    if (!stats) return { kind: 'nothing' };
+    return stats.isDirectory() ? undefined : { kind: 'blocked', by: join(site, folder) };
+  });
+  return wayTo;
 }
 
 export function isSame(entry: Entry, placed: Placed): boolean {
@@ -56,10 +78,9 @@ export function findOwnPackage({ dir, repo }: Project, name: string): string | u
   const path = `node_modules/${name}`;
   const holder = folderWith(name, dir);
   if (holder === undefined || resolvePackage(holder, name) === undefined) return undefined;
-  const link = observe({ dir: holder, repo }).journal?.links[path];
-  return link?.peer !== undefined && isSame(entryIn(holder, path), link.placed)
-    ? undefined
-    : join(holder, path);
+  const installed = observe({ dir: holder, repo });
+  const link = installed.journal?.links[path];
+  return link?.peer !== undefined && isSame(installed.at(path), link.placed) ? undefined : join(holder, path);
 }
 
 /** Walks a node_modules as npm, Yarn and pnpm lay it out, and never through a symlink. */
@@ -68,7 +89,7 @@ function* packagesIn(
   folder: string,
   scope = '',
 ): Generator<[path: string, name: string, isFolder: boolean]> {
-  for (const entry of listFolder(join(site, folder))) {
+  for (const entry of listFolder(`${site}/${folder}`)) {
     const path = `${folder}/${entry.name}`;
     const isFolder = entry.isDirectory();
     if (entry.name === '.pnpm' && isFolder) {
@@ -81,31 +102,39 @@ function* packagesIn(
       if (isFolder) yield* packagesIn(site, path, `${entry.name}/`);
     } else if (!entry.name.startsWith('.') && !entry.isFile()) {
       yield [path, scope + entry.name, isFolder];
-      if (isFolder && !isCopy(join(site, path))) yield* below(site, path);
+      if (isFolder && isRealFolder(site, `${path}/node_modules`) && !isCopy(`${site}/${path}`))
+        yield* packagesIn(site, `${path}/node_modules`);
     }
   }
 }
 
+// Most packages have no node_modules, and `exists` finds that out in a fraction of the time.
+const isRealFolder = (site: string, path: string) =>
+  existsSync(`${site}/${path}`) && entryAt(`${site}/${path}`)?.isDirectory() === true;
+
 function below(site: string, folder: string): Iterable<[path: string, name: string, isFolder: boolean]> {
-  const path = folder === '' ? 'node_modules' : `${folder}/node_modules`;
-  return entryAt(join(site, path))?.isDirectory() ? packagesIn(site, path) : [];
+  return isRealFolder(site, `${folder}/node_modules`) ? packagesIn(site, `${folder}/node_modules`) : [];
 }
 
+/** A view for one plan: it does not see what changes after it has looked. */
 export function observe({ dir, repo }: Pick<Site, 'dir' | 'repo'>): Installed {
-  const isReal = (path: string) => entryIn(dir, `${path}/any`).kind !== 'blocked';
+  const wayTo = waysIn(dir);
+  const isReal = (folder: string) => wayTo(folder) === undefined;
   return {
     journal: isReal('node_modules/.lank') ? readJournal(dir) : undefined,
-    at: (path) => entryIn(dir, path),
-    hasKeptCopy: (path) => entryAt(keptPath(dir, path)) !== undefined,
+    at: remembering((path) => wayTo(parentOf(path)) ?? entryOf(join(dir, path))),
+    hasKeptCopy: (path) => isReal('node_modules/.lank/kept') && entryAt(keptPath(dir, path)) !== undefined,
     copiesOf: (names) =>
       new Map(
-        [...below(dir, '')]
+        [...(isReal('node_modules') ? packagesIn(dir, 'node_modules') : [])]
           // An alias can put some other package under a sibling's name.
           .filter(([path, name]) => names.has(name) && (peekPackageName(join(dir, path)) ?? name) === name)
           .map(([path, name]) => [path, name]),
       ),
     commands: () =>
-      isReal('node_modules/.bin') ? listFolder(join(dir, 'node_modules/.bin')).map(({ name }) => name) : [],
+      (isReal('node_modules/.bin') ? listFolder(join(dir, 'node_modules/.bin')) : []).flatMap(({ name }) =>
+        isDraft(name) ? [] : name,
+      ),
     foundAbove: (name) => (dir === repo.dir ? undefined : resolvePackage(dirname(dir), name, repo.dir)),
   };
 }

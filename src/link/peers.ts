@@ -4,6 +4,7 @@ import type { Area, Project } from '../area/model.js';
 import { isWithin, relativePath } from '../platform/paths.js';
 import { peersOf } from './contents.js';
 import type { Link } from './journal.js';
+import { lookupsOf } from './lookups.js';
 import type { Installed } from './observe.js';
 import type { Site } from './sites.js';
 
@@ -19,7 +20,7 @@ export type ChooseLender = (
 
 /** The peers of a project that can come twice. One that is a sibling is linked to its one checkout anyway. */
 export function outsidePeers(area: Area, { manifest }: Project): string[] {
-  return peersOf(manifest).filter((peer) => !area.projects.some(({ name }) => name === peer));
+  return peersOf(manifest).filter((peer) => !lookupsOf(area).named(peer));
 }
 
 /** The libraries whose peers may be shared, or given back, when the projects are linked or unlinked. */
@@ -53,9 +54,8 @@ export function wantedPeerLinks(
 ): Map<string, Link> {
   const wanted = new Map<string, Link>();
   // What is hoisted to a monorepo's root serves each of its packages, and their dependencies.
-  const libraries = area.projects.filter(
-    (project) => project === site.project || (site.dir === site.repo.dir && project.repo === site.repo),
-  );
+  const libraries =
+    site.dir === site.repo.dir ? lookupsOf(area).projectsIn(site.repo) : site.project ? [site.project] : [];
   for (const peer of new Set(libraries.flatMap((library) => outsidePeers(area, library)))) {
     const top = `node_modules/${peer}`;
     const recorded = Object.entries(installed.journal?.links ?? {}).filter(([, link]) => link.peer === peer);

@@ -4,6 +4,7 @@ import type { Area, Edge, Project } from '../area/model.js';
 import { recordOf } from '../platform/json.js';
 import { count } from '../platform/log.js';
 import { displayPath } from '../platform/paths.js';
+import { printable } from '../platform/safe-text.js';
 import { peersOf } from './contents.js';
 import { isCopy } from './held.js';
 import { plugAndPlayFile } from './link.js';
@@ -50,12 +51,12 @@ export function describePlans(
   const lines = [
     // lank 0.2's wording, which scripts look for. The copies are kept, for `unlink`.
     ...(holes.length > 0 ? [`Found ${count(holes.length, 'directory', 'directories')} to delete:`] : []),
-    ...holes.map(({ path }) => `- ${path}`),
+    ...holes.map(({ path }) => `- ${printable(path)}`),
     ...rows
       .filter((row) => !isHole(row))
       .map(({ action, path, sibling }) => {
         const [done, planned, joint] = WORDS[action];
-        return `${dryRun ? planned : done} ${displayPath(path)}${joint ? ` ${joint} ${sibling}` : ''}`;
+        return `${dryRun ? planned : done} ${displayPath(path)}${joint ? ` ${joint} ${printable(sibling)}` : ''}`;
       }),
   ];
   return `${lines.length > 0 ? lines.join('\n') : idle}\n`;
@@ -92,7 +93,8 @@ function loadingWarnings(area: Area, { from, to, key }: Edge): string[] {
 
 /** What will surprise the user once the projects are linked. */
 export function linkWarnings(area: Area, projects: readonly Project[]): string[] {
-  const edges = area.edges.filter(({ from }) => projects.includes(from));
+  const selected = new Set(projects);
+  const edges = area.edges.filter(({ from }) => selected.has(from));
   const surprises = edges
     .filter(({ local }) => local)
     .flatMap((edge) => [

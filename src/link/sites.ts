@@ -1,4 +1,5 @@
 import type { Area, Project, Repo } from '../area/model.js';
+import { lookupsOf } from './lookups.js';
 
 /** A folder whose node_modules is linked: a project, or the root of a monorepo, where copies are hoisted. */
 export interface Site {
@@ -16,7 +17,7 @@ export function sitesOf(area: Area, projects: readonly Project[]): Site[] {
       sites.set(repo.dir, {
         dir: repo.dir,
         repo,
-        project: area.projects.find((other) => other.dir === repo.dir),
+        project: lookupsOf(area).at(repo.dir),
       });
     }
     sites.set(dir, { dir, repo, project });

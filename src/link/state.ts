@@ -5,6 +5,7 @@ import { LOCKFILES } from '../platform/package-manager.js';
 import { ancestors } from '../platform/paths.js';
 import { fileId, heldId } from './held.js';
 import type { Link } from './journal.js';
+import { lookupsOf } from './lookups.js';
 import { isSame, observe, resolvePackage } from './observe.js';
 import { outsidePeers } from './peers.js';
 import { sitesOf } from './sites.js';
@@ -25,7 +26,7 @@ export function linksInPlace(
 
 /** A borrowed peer is installed by the lender's lockfile, which is no file of the library's. */
 function borrowedId(area: Area, lenderName: string, folder: string): string {
-  const lender = area.projects.find(({ name }) => name === lenderName);
+  const lender = lookupsOf(area).named(lenderName);
   const lockfiles = (lender ? ancestors(lender.dir, lender.repo.dir) : []).flatMap((dir) =>
     Object.keys(LOCKFILES).map((name) => join(dir, name)),
   );
@@ -40,8 +41,8 @@ function borrowedId(area: Area, lenderName: string, folder: string): string {
 export function linkedSiblings(area: Area, project: Project): Map<string, string[]> {
   const linked = new Map<string, string[]>();
   const add = (name: string, place: string) => linked.set(name, [...(linked.get(name) ?? []), place]);
-  for (const { from, to, key } of area.edges) {
-    if (from !== project || resolvePackage(project.dir, key) !== to.dir) continue;
+  for (const { to, key } of lookupsOf(area).edgesFrom(project)) {
+    if (resolvePackage(project.dir, key) !== to.dir) continue;
     add(to.name, key);
     for (const peer of outsidePeers(area, to)) {
       const theirs = resolvePackage(to.dir, peer);

@@ -3,6 +3,7 @@ import { type Area, DEPENDENCY_SECTIONS, type Project } from '../area/model.js';
 import { relativePath } from '../platform/paths.js';
 import { binLinks } from './bins.js';
 import type { Link } from './journal.js';
+import { lookupsOf } from './lookups.js';
 import type { LinkMode } from './modes.js';
 import { type Installed, isSame } from './observe.js';
 import type { Site } from './sites.js';
@@ -55,8 +56,8 @@ function hoistSiblings(
 ): void {
   for (const sibling of siblings.values()) {
     if (sibling.repo.switches?.link === false) continue;
-    for (const { from, to, key, local, section } of area.edges) {
-      if (from !== sibling || !local || section === 'devDependencies') continue;
+    for (const { to, key, local, section } of lookupsOf(area).edgesFrom(sibling)) {
+      if (!local || section === 'devDependencies') continue;
       const path = `node_modules/${key}`;
       const entry = installed.at(path);
       const recorded = installed.journal?.links[path];
@@ -68,7 +69,8 @@ function hoistSiblings(
 }
 
 function siblingsByPath(area: Area, { project, repo }: Site, installed: Installed, mode: LinkMode) {
-  const edges = area.edges.filter(({ from }) => from === project);
+  const { edgesFrom, named } = lookupsOf(area);
+  const edges = edgesFrom(project);
   const declared = new Map(
     edges
       .filter(({ local }) => local)
@@ -84,12 +86,11 @@ function siblingsByPath(area: Area, { project, repo }: Site, installed: Installe
   const isDeclaredOtherwise = (name: string) =>
     edges.some(({ key, local }) => key === name && !local) ||
     (name === project?.name && declaresItself(project));
-  const candidates = new Map(
-    area.projects
-      .filter((sibling) => area.forceLocal ?? (sibling.repo !== repo || repo.monorepo === undefined))
-      .filter(({ name }) => !isDeclaredOtherwise(name))
-      .map((sibling) => [sibling.name, sibling]),
-  );
+  const candidateNamed = (name: string) => {
+    const sibling = named(name);
+    const isLocal = sibling && (area.forceLocal ?? (sibling.repo !== repo || repo.monorepo === undefined));
+    return isLocal && !isDeclaredOtherwise(name) ? sibling : undefined;
+  };
   // A copy that gave way earlier is no longer there to be found.
   const earlier = Object.entries(installed.journal?.links ?? {})
     .filter(([path]) => !path.startsWith('node_modules/.bin/') && installed.hasKeptCopy(path))
@@ -99,14 +100,16 @@ function siblingsByPath(area: Area, { project, repo }: Site, installed: Installe
     .filter(([path]) => installed.at(path).kind === 'nothing')
     .map(([path, { sibling }]) => [path, sibling] as const);
   const copies = new Map(
-    [...installed.copiesOf(new Set(candidates.keys())), ...earlier].flatMap(([path, name]) => {
-      const sibling = candidates.get(name);
-      const isStale =
-        installed.journal?.links[path] !== undefined &&
-        ['symlink', 'copy'].includes(installed.at(path).kind) &&
-        !installed.hasKeptCopy(path);
-      return sibling && !isStale ? [[path, sibling] as const] : [];
-    }),
+    [...installed.copiesOf({ has: (name) => candidateNamed(name) !== undefined }), ...earlier].flatMap(
+      ([path, name]) => {
+        const sibling = candidateNamed(name);
+        const isStale =
+          installed.journal?.links[path] !== undefined &&
+          ['symlink', 'copy'].includes(installed.at(path).kind) &&
+          !installed.hasKeptCopy(path);
+        return sibling && !isStale ? [[path, sibling] as const] : [];
+      },
+    ),
   );
   return { declared, copies };
 }

@@ -1,3 +1,5 @@
+import { shown } from './safe-text.js';
+
 export interface ErrorContext {
   /** The file or project at fault, and what it says. */
   detail?: string;
@@ -50,7 +52,7 @@ export function asLankError(error: unknown): LankError | undefined {
 
 export function describeError(error: unknown): string {
   const known = asLankError(error);
-  if (!known) return error instanceof Error ? (error.stack ?? error.message) : String(error);
+  if (!known) return shown(error instanceof Error ? (error.stack ?? error.message) : String(error));
   const lines = [known.detail, known.hint].flatMap((text) => text?.split('\n') ?? []);
-  return [`lank: ${known.message} (${known.code})`, ...lines.map((line) => `  ${line}`)].join('\n');
+  return shown([`lank: ${known.message} (${known.code})`, ...lines.map((line) => `  ${line}`)].join('\n'));
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { digest } from './digest.js';
 import { errorCode, LankError } from './errors.js';
 import { unlessAbsent } from './files.js';
-import { displayPath } from './paths.js';
+import { displayPath, foldCase } from './paths.js';
 import { isRunning, ownProcessId } from './process-id.js';
 import { signalStatus } from './stopper.js';
 import { print } from './terminal.js';
@@ -17,12 +17,17 @@ const QUIET_MS = 500;
 const PATIENCE_MS = 10 * 60_000;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
+const held = new Set<string>();
+const lockOf = (folder: string) => join(tmpdir(), `lank-${digest(foldCase(folder))}.lock`);
+
 /** For what another taker may have removed already, or what a later one will. */
-function tidy(remove: (path: string) => void, path: string): void {
+function tidy(remove: (path: string) => void, path: string): boolean {
   try {
     remove(path);
+    return true;
   } catch {
     // Neither a dead claim nor an empty folder holds anybody up.
+    return false;
   }
 }
 
@@ -97,15 +102,36 @@ async function take(folder: string, lock: string, claim: string): Promise<void> 
  * Makes changes to one folder take turns, across processes. A lock is held for as long as its process runs, however
  * busy that is, and no longer. It lies outside git's sight.
  */
-export async function withLock<T>(folder: string, change: () => Promise<T>): Promise<T> {
-  const lock = join(tmpdir(), `lank-${digest(folder)}.lock`);
+export async function withLock<T>(folder: string, change: () => Promise<T> | T): Promise<T> {
+  const lock = lockOf(folder);
   const { pid, start = '' } = ownProcessId();
   const claim = `${pid}-${start}-${Math.random().toString(36).slice(2)}`;
   try {
     await take(folder, lock, claim);
-    return await change();
+    held.add(lock);
+    try {
+      return await change();
+    } finally {
+      held.delete(lock);
+    }
   } finally {
     tidy(unlinkSync, join(lock, claim));
-    tidy(rmdirSync, lock);
+    // What is left may be the claims of children that have ended.
+    if (!tidy(rmdirSync, lock) && rivalIn(lock, claim) === undefined) tidy(rmdirSync, lock);
   }
+}
+
+const CLAIM_AND_RUN = `claim() { true >"$0/$$-\${22}-child"; }
+{ read -r stat </proc/$$/stat || stat=; claim $stat; } 2>/dev/null
+exec "$@"`;
+
+/**
+ * The words for a child that keeps this process's lock on a folder for as long as it runs. After a SIGKILL, the next
+ * command then waits for the git or the installer that is still at work.
+ */
+export function keepingLock(folder: string, words: readonly string[]): readonly string[] {
+  const lock = lockOf(folder);
+  return held.has(lock) && process.platform !== 'win32'
+    ? ['/bin/sh', '-c', CLAIM_AND_RUN, lock, ...words]
+    : words;
 }

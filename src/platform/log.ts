@@ -1,3 +1,5 @@
+import { withoutEscapes, withoutSecrets } from './safe-text.js';
+
 /** Lerna's levels, from the quietest. */
 export const LOG_LEVELS = [
   'silent',
@@ -24,7 +26,7 @@ export function createLog(threshold: LogLevel, write: (text: string) => void): L
   const at =
     (level: LogLevel, prefix = '') =>
     (message: string) => {
-      if (shows(level)) write(`${prefix}${message}\n`);
+      if (shows(level)) write(`${prefix}${withoutSecrets(withoutEscapes(message, { colours: true }))}\n`);
     };
   return {
     shows,

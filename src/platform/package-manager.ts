@@ -30,10 +30,12 @@ export function runScriptWords(manager: string, script: string, args: readonly s
   return [manager, 'run', script, ...(manager === 'npm' && args.length > 0 ? ['--'] : []), ...args];
 }
 
+const MANAGER = /(^|[\\/])(npm|npm-cli|pnpm|yarn|yarnpkg|bun)(@\S+|\.(c?js|cmd|exe|ps1))?$/i;
 const INSTALL_VERBS = new Set(
   (
     'install i in isntall ci clean-install it install-test cit install-ci-test add remove rm r un uninstall ' +
-    'update up upgrade upgrade-interactive prune dedupe ddp link unlink fix'
+    'update up upgrade upgrade-interactive prune dedupe ddp link unlink fix ' +
+    'ins inst insta instal isnt isnta isntal ic install-clean isntall-clean clean-install-test sit udpate u ln uni dislink focus'
   ).split(' '),
 );
 const OTHER_VERBS = new Set([
@@ -53,7 +55,7 @@ const OTHER_VERBS = new Set([
 export function isInstall(line: string): boolean {
   return line.split(/[;&|()\n]+/).some((command) => {
     const words = command.split(/[\s'"]+/).filter(Boolean);
-    const at = words.findIndex((word) => /(^|\/)(npm|pnpm|yarn|yarnpkg|bun)(@\S+|\.c?js)?$/.test(word));
+    const at = words.findIndex((word) => MANAGER.test(word));
     if (at < 0) return false;
     const rest = words.slice(at + 1);
     if (rest.some((word) => /^(-g|--global|-v|--version|-h|--help)$/.test(word))) return false;
@@ -62,6 +64,6 @@ export function isInstall(line: string): boolean {
     // Yarn with nothing but flags, and their values, installs.
     const isFlagOrValue = (word: string, index: number) =>
       word.startsWith('-') || /^--(?!silent|verbose)[^=]+$/.test(rest[index - 1] ?? '');
-    return /yarn/.test(words[at] ?? '') && rest.every(isFlagOrValue);
+    return /yarn[^\\/]*$/i.test(words[at] ?? '') && rest.every(isFlagOrValue);
   });
 }

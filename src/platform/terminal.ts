@@ -1,5 +1,6 @@
 import { styleText } from 'node:util';
 import type { StreamName } from './process.js';
+import { withoutEscapes } from './safe-text.js';
 
 const closed = new Set<StreamName>();
 const closeListeners = new Set<() => void>();
@@ -20,10 +21,15 @@ export function onClosedPipe(listener: () => void): void {
   closeListeners.add(listener);
 }
 
-/** Writes to this process's own output, and settles once the reader has taken it. */
+/**
+ * Writes to this process's own output, and settles once the reader has taken it. Bytes, which are a child's, and
+ * results for a pipe go out as they are. Other text can do no more to a terminal than colour it.
+ */
 export function print(name: StreamName, data: string | Buffer): Promise<void> {
+  const isRead = typeof data === 'string' && (name === 'stderr' || process.stdout.isTTY);
+  const safe = isRead ? withoutEscapes(data, { colours: isColoured(name) }) : data;
   return new Promise((resolve) =>
-    closed.has(name) ? resolve() : void process[name].write(data, () => resolve()),
+    closed.has(name) ? resolve() : void process[name].write(safe, () => resolve()),
   );
 }
 
@@ -33,9 +39,11 @@ export function isTerminal(name: StreamName): boolean {
 
 export type Style = 'red' | 'green' | 'yellow' | 'blue' | 'magenta' | 'cyan' | 'bold' | 'dim';
 
-export function paint(name: StreamName, style: Style, text: string): string {
+function isColoured(name: StreamName): boolean {
   const { NO_COLOR, FORCE_COLOR } = process.env;
-  const isWanted =
-    !NO_COLOR && (FORCE_COLOR === undefined ? isTerminal(name) : !['0', 'false'].includes(FORCE_COLOR));
-  return isWanted ? styleText(style, text, { validateStream: false }) : text;
+  return !NO_COLOR && (FORCE_COLOR === undefined ? isTerminal(name) : !['0', 'false'].includes(FORCE_COLOR));
+}
+
+export function paint(name: StreamName, style: Style, text: string): string {
+  return isColoured(name) ? styleText(style, text, { validateStream: false }) : text;
 }

@@ -2,8 +2,11 @@ import { dirname } from 'node:path';
 import { execa } from 'execa';
 import { LankError } from '../platform/errors.js';
 import { type GitResult, withoutRepoVariables } from '../platform/git.js';
+import { keepingLock } from '../platform/lock.js';
 import { type OutputSink, runProcess } from '../platform/process.js';
+import { withoutSecrets } from '../platform/safe-text.js';
 import { Stopper } from '../platform/stopper.js';
+import { sharedFolderOf } from './git-folder.js';
 
 /** A token for the https addresses of one server. Git gets it from the environment, and stores it nowhere. */
 export interface Credential {
@@ -30,11 +33,6 @@ export interface GitRunner {
 
 const WANTS_PASSWORD =
   /could not read (Username|Password)|Authentication failed|Permission denied \(|Host key verification failed/;
-
-/** Takes the user and password out of any web address in a text. */
-export function withoutSecrets(text: string): string {
-  return text.replace(/(https?:\/\/)[^/\s]+@/g, '$1');
-}
 
 /** What a terminal would show in the end, less git's progress and its advice on commands that lank ran. */
 function essence(text: string): string {
@@ -78,13 +76,13 @@ export function createGitRunner({ stopper, output, canPrompt = false, credential
   const patient = new Stopper();
   stopper.forced.addEventListener('abort', () => patient.stop());
 
-  const detached = async (cwd: string, args: readonly string[], env: NodeJS.ProcessEnv, until: Stopper) => {
+  const detached = async (cwd: string, run: readonly string[], env: NodeJS.ProcessEnv, until: Stopper) => {
     const chunks = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
     const sink: OutputSink = (stream, chunk) => {
       chunks[stream].push(chunk);
       return output(stream, Buffer.from(withoutSecrets(chunk.toString())));
     };
-    const status = await runProcess({ run: ['git', ...args], cwd, env }, sink, until);
+    const status = await runProcess({ run, cwd, env }, sink, until);
     const text = (stream: keyof typeof chunks) => Buffer.concat(chunks[stream]).toString();
     return { status, stdout: text('stdout'), stderr: text('stderr') };
   };
@@ -109,13 +107,14 @@ export function createGitRunner({ stopper, output, canPrompt = false, credential
       const env = { ...base, ...(credential && { LANK_GIT_TOKEN: credential.token }) };
       const run = canPrompt
         ? onTerminal(cwd, words, env)
-        : detached(cwd, words, { ...env, ...silent }, stopper);
+        : detached(cwd, ['git', ...words], { ...env, ...silent }, stopper);
       return checked(args, await run, hint);
     },
     async local(top, args, hint) {
       // With a damaged .git, git would go on to change whichever checkout lies around this one.
       const env = { ...base, ...silent, GIT_CEILING_DIRECTORIES: dirname(top) };
-      return checked(args, await detached(top, args, env, patient), hint);
+      const run = keepingLock(sharedFolderOf(top), ['git', ...args]);
+      return checked(args, await detached(top, run, env, patient), hint);
     },
   };
 }

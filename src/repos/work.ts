@@ -1,7 +1,9 @@
-import { sep } from 'node:path';
+import { dirname } from 'node:path';
 import { missingRepoError } from '../area/folders.js';
+import { grouped } from '../platform/grouped.js';
 import { asLankError, type LankError } from '../platform/errors.js';
 import { withLock } from '../platform/lock.js';
+import { ancestors } from '../platform/paths.js';
 import { schedule } from '../platform/schedule.js';
 import type { Stopper } from '../platform/stopper.js';
 import { sharedFolderOf } from './git-folder.js';
@@ -45,12 +47,12 @@ export async function workOnRepos(
     members.map((member) => [member, member.top ? sharedFolderOf(member.top) : member.dir]),
   );
   // Worktrees share their refs, and a clone cannot be moved to where another has made a folder already.
-  const after = (member: Member) =>
-    members.filter((other, index) =>
-      homes.get(other) === homes.get(member)
-        ? index < members.indexOf(member)
-        : other.missing !== undefined && member.dir.startsWith(other.dir + sep),
-    );
+  const sharing = grouped(members, (member) => homes.get(member));
+  const missingAt = grouped(members, ({ dir, missing }) => missing && dir);
+  const after = (member: Member) => {
+    const twins = sharing(homes.get(member));
+    return [...twins.slice(0, twins.indexOf(member)), ...ancestors(dirname(member.dir)).flatMap(missingAt)];
+  };
   const isStopped = () => stopper.stopped.aborted;
 
   const attempt = async (member: Member): Promise<Omit<RepoOutcome, 'member'>> => {

@@ -4,6 +4,7 @@ import { VARIABLE_PREFIX } from '../cache/layout.js';
 import { nodePathBase } from '../link/wanted.js';
 import { withoutRepoVariables } from '../platform/git.js';
 import { ancestors } from '../platform/paths.js';
+import { withPath } from '../platform/search-path.js';
 import { type Job, RUNNING_SCRIPTS, scriptMark } from './job.js';
 
 const list = (items: readonly (string | undefined)[], separator: string = delimiter) =>
@@ -34,13 +35,11 @@ function sharedEnvironment(area: Area): NodeJS.ProcessEnv {
 export function environmentOf(area: Area, { project, script, env }: Job): NodeJS.ProcessEnv {
   const inherited = sharedEnvironment(area);
   const { dir, name, repo } = project;
-  const pathKey = Object.keys(inherited).find((key) => key.toUpperCase() === 'PATH') ?? 'PATH';
   const bins = [...ancestors(dir, repo.dir), area.root].map((folder) => join(folder, 'node_modules', '.bin'));
   // A lerna repo's scripts find their own root by this name, wherever the area's configuration lies.
   const monorepoRoot = repo.monorepo ? repo.dir : area.root;
   return {
-    ...inherited,
-    [pathKey]: list([...bins, inherited[pathKey]]),
+    ...withPath(inherited, { first: bins }),
     PWD: dir,
     LANK_PACKAGE_NAME: name,
     LANK_ROOT_PATH: area.root,

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Area, Project } from '../area/model.js';
 import { detectPackageManager, isInstall, runScriptWords } from '../platform/package-manager.js';
 import { ancestors } from '../platform/paths.js';
-import { quoteWord, shellLine } from '../platform/shell-words.js';
+import { quoteForSh, shellLine } from '../platform/shell-words.js';
 
 /** One command to run in one project. */
 export interface Job {
@@ -41,8 +41,9 @@ export function hasScript({ manifest: { scripts = {} } }: Project, script: strin
   return Object.hasOwn(scripts, script);
 }
 
+/** The job as a line to read. It is never run. */
 export function commandLine({ run }: Job): string {
-  return typeof run === 'string' ? run : run.map(quoteWord).join(' ');
+  return typeof run === 'string' ? run : run.map(quoteForSh).join(' ');
 }
 
 export function installs(job: Job): boolean {

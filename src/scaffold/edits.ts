@@ -15,8 +15,13 @@ export function planEdit(path: string, change: (file: TextFile) => string, blank
   return before && text === file.text ? [] : [{ path, before, after: file.encode(text) }];
 }
 
+/** The first edit whose file is no longer as it was read. */
+export function changedEdit(edits: readonly Edit[], read = bytesAt): Edit | undefined {
+  return edits.find(({ path, before }) => read(path)?.toString('hex') !== before?.toString('hex'));
+}
+
 export function refuseChanged(edits: readonly Edit[], read = bytesAt): void {
-  const changed = edits.find(({ path, before }) => read(path)?.toString('hex') !== before?.toString('hex'));
+  const changed = changedEdit(edits, read);
   if (!changed) return;
   throw new LankError('E_CHANGED', `${displayPath(changed.path)} was changed by something else meanwhile`, {
     hint: 'Run the command again, by itself.',

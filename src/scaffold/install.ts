@@ -1,10 +1,19 @@
 import { copyFileSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { LankError } from '../platform/errors.js';
-import { isFile, listFolder, removeIfEmpty } from '../platform/files.js';
+import { entryAt, isFile, listFolder, removeIfEmpty } from '../platform/files.js';
 import { displayPath } from '../platform/paths.js';
 import type { Scaffold } from './model.js';
 import { runNpm } from './npm.js';
+
+/** What an earlier run has installed or linked stays. */
+function moveAbsent(from: string, to: string): void {
+  for (const { name } of listFolder(from)) {
+    const there = entryAt(join(to, name));
+    if (!there) renameSync(join(from, name), join(to, name));
+    else if (there.isDirectory() && /^(@|\.bin$)/.test(name)) moveAbsent(join(from, name), join(to, name));
+  }
+}
 
 /**
  * Fills the new package's node_modules from a manifest of only what is missing. An install of the real one would ask
@@ -22,6 +31,7 @@ export async function installMissing(
       spec.replace(/^(?:file:|(?=\.\.?\/))(.*)/, (_, path: string) => `file:${resolve(dir, path)}`),
     ]),
   );
+  rmSync(scratch, { recursive: true, force: true });
   mkdirSync(scratch, { recursive: true });
   try {
     writeFileSync(join(scratch, 'package.json'), JSON.stringify({ private: true, dependencies }));
@@ -45,8 +55,7 @@ export async function installMissing(
         },
       );
     }
-    for (const entry of listFolder(join(scratch, 'node_modules')))
-      renameSync(join(scratch, 'node_modules', entry.name), join(modules, entry.name));
+    moveAbsent(join(scratch, 'node_modules'), modules);
   } finally {
     rmSync(scratch, { recursive: true, force: true });
     removeIfEmpty(modules);

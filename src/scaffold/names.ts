@@ -13,6 +13,9 @@ export const scopeOf = (name: string) => /^(@[^/]+)\//.exec(name)?.[1];
 /** Where a package is put together before it is moved into place. One that is left over marks a run that was cut short. */
 export const draftOf = (dir: string) => join(dirname(dir), `.${basename(dir)}.lank-draft`);
 
+/** Lies beside a new package from before it is listed until it is installed and linked. */
+export const markOf = (dir: string) => join(dirname(dir), `.${basename(dir)}.lank-unsettled`);
+
 export function nameError(name: string, problems: readonly string[]): LankError {
   return new LankError('E_NAME_INVALID', `${JSON.stringify(name)} cannot be the name of a new package`, {
     detail: problems.map((problem) => `${problem.replace(/^name/, 'The name')}.`).join('\n'),
@@ -39,7 +42,7 @@ export function refuseTakenName(area: Area, name: string, dir: string, nxProject
   if (twin) throw takenError(name, `${displayPath(join(twin.dir, 'package.json'))} has that name.`);
   if (nxProjects.includes(name)) throw takenError(name, 'A project of the Nx workspace has that name.');
   const absent = area.missing.find((repo) => repo.name === name || repo.dir === dir);
-  if (absent && !entryAt(draftOf(dir))) {
+  if (absent && ![draftOf(dir), markOf(dir)].some(entryAt)) {
     throw takenError(
       name,
       `${absent.listedAt}, lists "${absent.name}", which is not checked out here.`,

@@ -16,6 +16,7 @@ import { licenceFiles, type Neighbour, readNeighbours, styleFiles } from './neig
 import { findPlace } from './place.js';
 import { inStyle, readStyle, withPrettier } from './style.js';
 import { packageFiles } from './templates.js';
+import { findUnsettled } from './unsettled.js';
 
 /** The folders that no .gitignore above the package covers yet. */
 async function notIgnored({ home, dir }: Place, folders: readonly string[]): Promise<string[]> {
@@ -66,6 +67,8 @@ export async function prepareScaffold(area: Area, asked: Request): Promise<Scaff
     directory: asked.directory || undefined,
   };
   checkName(request.name, { mayGetScope: true });
+  const unsettled = findUnsettled(area, request.name);
+  if (unsettled) return unsettled;
   const place = await findPlace(area, request);
   const { dir, home, monorepo } = place;
   const rings = readNeighbours(area, place);

@@ -9,7 +9,10 @@ export interface Row {
 }
 
 export function scaffoldRows({ dir, home, files, edits }: Scaffold): Row[] {
-  const paths = [...files.map(({ path }) => path), ...(home === undefined ? ['.git'] : [])];
+  const paths = [
+    ...files.map(({ path }) => path),
+    ...(home === undefined && files.length > 0 ? ['.git'] : []),
+  ];
   return [...paths.map((path): Row => ({ action: 'create', path: join(dir, path) })), ...edits.map(editRow)];
 }
 

@@ -4,11 +4,13 @@ import type { Area } from '../area/model.js';
 import { prepareLink } from '../link/link.js';
 import { linkWarnings } from '../link/report.js';
 import { isFile } from '../platform/files.js';
+import { withLock } from '../platform/lock.js';
 import type { Log } from '../platform/log.js';
 import { LOCKFILES } from '../platform/package-manager.js';
 import { displayPath } from '../platform/paths.js';
 import { installMissing } from './install.js';
 import type { Scaffold } from './model.js';
+import { markSettled } from './unsettled.js';
 
 export interface Settling {
   areaRoot: string;
@@ -36,11 +38,12 @@ export async function settleScaffold(scaffold: Scaffold, { areaRoot, skipInstall
     if (missing && skipInstall) log.warn(`${name} needs an install of ${missing} before it works.`);
     else if (missing) {
       log.info(`Installing ${missing}.`);
-      await installMissing(scaffold, areaRoot);
+      await withLock(dir, () => installMissing(scaffold, areaRoot));
     }
   } finally {
     // The links need no network, so a failed install does not cost them.
     await linkNewPackage(area, dir, log);
+    markSettled(dir);
   }
   const lockfile = Object.entries(LOCKFILES).find(([file]) => monorepo && isFile(join(monorepo.dir, file)));
   log.info(`Made ${name}@${version} in ${displayPath(dir)}${home === undefined ? ', a new git repo' : ''}.`);

@@ -5,9 +5,10 @@ import { removeIfEmpty } from '../platform/files.js';
 import { askGit, git, tryGit } from '../platform/git.js';
 import { withLock } from '../platform/lock.js';
 import { ancestors } from '../platform/paths.js';
-import { applyEdits } from './edits.js';
+import { applyEdits, changedEdit } from './edits.js';
 import type { Scaffold } from './model.js';
 import { draftOf, refuseTakenFolder } from './names.js';
+import { markSettled, markUnsettled } from './unsettled.js';
 
 /** Starts a repository on the user's default branch, or else on `main`. */
 export async function initRepository(dir: string): Promise<void> {
@@ -28,8 +29,10 @@ async function commitFirst(dir: string, name: string): Promise<void> {
 }
 
 /** Puts the package together beside its place and then moves it there, so that it is there whole or not at all. */
-export function writeScaffold(areaRoot: string, { name, dir, home, files, edits }: Scaffold): Promise<void> {
-  return withLock(areaRoot, async () => {
+export async function writeScaffold(areaRoot: string, scaffold: Scaffold): Promise<void> {
+  const { name, dir, home, files, edits, byHand } = scaffold;
+  if (files.length === 0) return;
+  await withLock(areaRoot, async () => {
     refuseTakenFolder(name, dir);
     const draft = draftOf(dir);
     const firstMade = mkdirSync(dirname(dir), { recursive: true });
@@ -40,8 +43,11 @@ export function writeScaffold(areaRoot: string, { name, dir, home, files, edits 
         writeFileSync(join(draft, path), text, { mode: isExecutable ? 0o777 : 0o666 });
       }
       if (home === undefined) await commitFirst(draft, name);
+      if (byHand === undefined) markUnsettled(scaffold);
       await applyEdits(edits);
     } catch (error) {
+      // Once an edit may have listed the package, the mark is what lets the next run make it.
+      if (!changedEdit(edits)) markSettled(dir);
       rmSync(draft, { recursive: true, force: true });
       if (firstMade !== undefined) ancestors(dirname(dir), firstMade).forEach(removeIfEmpty);
       throw error;

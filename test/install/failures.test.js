@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { expect, test } from 'vitest';
 import { isRunning, until } from '../support/area.js';
 import { lankBin } from '../support/sandbox.js';
@@ -54,9 +55,9 @@ test('after SIGKILL the installer ends too, any command restores the repo, and a
   expect(JSON.parse((await area.lank('ls --graph')).stdout).app).toContain('lib');
   child.kill('SIGKILL');
   await child;
-  await until(() => !isRunning(scriptPid));
 
   expect((await area.lank('ls')).stderr).toContain('Putting back what an interrupted install left in app');
+  expect(isRunning(scriptPid)).toBe(false);
   expectClean(area, 'app');
   expect(await area.required('app', 'lib')).toBe('lib');
   area.remove('../hold');
@@ -88,12 +89,15 @@ test('Ctrl-C ends the installer and restores the repo at once', async () => {
   expectClean(area, 'app');
 });
 
-test('two bootstraps at once take turns, and the second finds the work done', async () => {
+test('a second bootstrap and a link wait for the first, say so, and find the work done', async () => {
   const area = registry.area({ app: { dependsOn: ['lib', 'slow'] }, lib: {} });
   const { child } = await startHeld(area, 'bootstrap');
-  const second = area.lank('bootstrap');
+  const later = ['bootstrap', 'link'].map((command) => area.tryLank(command));
+  await Promise.all(later.map(({ stderr }) => once(stderr, 'data')));
+  expect(area.exists('app/node_modules/lib')).toBe(false);
   area.remove('../hold');
-  await second;
+  for (const run of await Promise.all(later))
+    expect(run).toMatchObject({ exitCode: 0, stderr: expect.stringContaining('waiting for another lank') });
   expect((await child).exitCode).toBe(0);
   expect(area.takeRan()).toEqual(['slow:postinstall']);
   expectClean(area, 'app');

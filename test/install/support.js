@@ -2,6 +2,7 @@ import { createServer, request } from 'node:http';
 import { afterAll, beforeAll, expect } from 'vitest';
 import { createArea, createSandbox } from '../support/area.js';
 import { startRegistry } from '../support/registry.js';
+import { upload } from '../support/upload.js';
 
 export const LOCKFILES = { npm: 'package-lock.json', pnpm: 'pnpm-lock.yaml', yarn: 'yarn.lock' };
 
@@ -25,7 +26,7 @@ export function useRegistry(releases) {
   let verdaccio, proxy;
   const registry = {
     requests: [],
-    publish: (name, spec) => verdaccio.publish(name, spec),
+    publish: (name, spec) => upload(verdaccio, name, spec),
     /** Points a sandbox at the registry, and gives it the means to see what ran and what resolves. */
     connect(area) {
       area.env = { ...area.env, ...registry.env, RAN_LOG: area.path('../ran.log') };
@@ -54,7 +55,7 @@ export function useRegistry(releases) {
 
   beforeAll(async () => {
     verdaccio = await startRegistry();
-    for (const [name, spec] of releases) await verdaccio.publish(name, spec);
+    for (const [name, spec] of releases) await upload(verdaccio, name, spec);
     proxy = createServer((incoming, outgoing) => {
       registry.requests.push(incoming.url);
       const { method, headers } = incoming;

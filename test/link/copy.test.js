@@ -1,12 +1,12 @@
 import { chmodSync, readdirSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { loadArea } from '../../src/area/load.ts';
-import { settledLinks } from '../../src/graph/link-state.ts';
 import { withLinksDetached } from '../../src/link/detach.ts';
 import { prepareLink, prepareUnlink } from '../../src/link/link.ts';
 import { linkWarnings, planRows } from '../../src/link/report.ts';
 import { linkedSiblings } from '../../src/link/state.ts';
 import { createArea, createSandbox } from '../support/area.js';
+import { linkStateOf } from './settled.js';
 
 const exporting = (code, spec) => ({ ...spec, files: { 'index.js': `module.exports = ${code};` } });
 const required = (area, name) =>
@@ -197,7 +197,7 @@ test('a stale copy is never settled, and the hash follows what the copy holds', 
   const area = await loadArea(sandbox.root);
   const [app] = area.projects;
   const settled = (isAlone = true) =>
-    settledLinks(area, app, [{ executor: 'nx-lank:link' }], ['--mode=copy'], { isAlone });
+    linkStateOf(area, app, ['--mode=copy'], isAlone ? [] : [{ executor: 'nx-lank:script' }]).settled;
   const hashed = () => JSON.stringify([...linkedSiblings(area, app)]);
   const original = sandbox.read('lib/index.js');
   await link(sandbox);

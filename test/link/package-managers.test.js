@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { createArea } from '../support/area.js';
+import { upload } from '../support/upload.js';
 import { startRegistry } from '../support/registry.js';
 
 let registry;
@@ -13,14 +14,14 @@ beforeAll(async () => {
       'cli.js': `#!/usr/bin/env node\nconsole.log('tool', require('.'));`,
     },
   });
-  await registry.publish('lib', lib('0.5.0'));
-  await registry.publish('lib', lib('1.0.0'));
-  await registry.publish('third', {
+  await upload(registry, 'lib', lib('0.5.0'));
+  await upload(registry, 'lib', lib('1.0.0'));
+  await upload(registry, 'third', {
     dependencies: { lib: '0.5.0' },
     files: { 'index.js': `module.exports = require('lib');` },
   });
-  await registry.publish('react', { files: { 'index.js': 'module.exports = __dirname;' } });
-  await registry.publish('binding', {
+  await upload(registry, 'react', { files: { 'index.js': 'module.exports = __dirname;' } });
+  await upload(registry, 'binding', {
     peerDependencies: { react: '1' },
     files: { 'index.js': `module.exports = require('react');` },
   });

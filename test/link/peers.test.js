@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { loadArea } from '../../src/area/load.ts';
-import { reachedByLinking, settledLinks } from '../../src/graph/link-state.ts';
 import { withLinksDetached } from '../../src/link/detach.ts';
 import { prepareLink, prepareUnlink } from '../../src/link/link.ts';
 import { resolvePackage } from '../../src/link/observe.ts';
 import { linkedSiblings } from '../../src/link/state.ts';
 import { createArea, createSandbox } from '../support/area.js';
+import { linkStateOf } from './settled.js';
 
 const library = (dependsOn) => ({
   dependsOn,
@@ -99,14 +99,14 @@ test("a monorepo's hoisted copy gives way too, and one that is shared already is
 test("sharing reaches both hashes, and the library's follows the app's install but not the app's code", async () => {
   const { sandbox, area, project } = await create({ app: { dependsOn: ['ui'] }, ui: library() });
   const hashed = (name) => JSON.stringify([...linkedSiblings(area, project(name))]);
-  const settled = () => settledLinks(area, project('app'), [{ executor: 'nx-lank:link' }], ['--share-peers']);
+  const state = () => linkStateOf(area, project('app'), ['--share-peers']);
   await prepareLink(area, area.projects, { mode: 'symlink' }).apply();
   const [app, ui] = ['app', 'ui'].map(hashed);
-  expect(settled()).toBeUndefined();
-  expect(reachedByLinking(area, project('app'))).toContain(project('ui'));
+  expect(state().settled).toBeUndefined();
+  expect(state().unsettled).toContain(project('ui'));
 
   await prepareLink(area, area.projects, SHARE).apply();
-  expect(settled()).toEqual(expect.any(String));
+  expect(state().settled).toEqual(expect.any(String));
   expect(hashed('app')).not.toBe(app);
   expect(linkedSiblings(area, project('ui')).has('app')).toBe(false);
   const seen = new Set([ui, hashed('ui')]);

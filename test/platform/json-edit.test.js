@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { editJson } from '../../src/platform/json-edit.ts';
+import { editJson } from '../../src/platform/json-edit.js';
 
 test.each([
   ['{\n  "files": ["x", "y"]\n}', ['a', 'b'], 1, '{\n  "files": ["x", "y"],\n  "a": {\n    "b": 1\n  }\n}'],
@@ -12,6 +12,8 @@ test.each([
   ['{}\n', ['a'], 1, '{\n  "a": 1\n}\n'],
   ['{\n  "a": [1, 2], // why\n  "b": 2\n}', ['b'], undefined, '{\n  "a": [1, 2] // why\n}'],
   ['{\n  "a": 1,\n  // why\n  "b": [1, 2]\n}', ['a'], undefined, '{\n  // why\n  "b": [1, 2]\n}'],
+  ['{"a": 1, "a": 2}', ['a'], 3, '{"a": 1, "a": 3}'],
+  ['{"a": 1, "b": 2}', ['a'], undefined, '{"b": 2}'],
 ])('in %j, setting %j to %j touches nothing else', (text, path, value, expected) => {
   expect(editJson(text, path, value, { insert: typeof path.at(-1) === 'number' })).toBe(expected);
 });
@@ -40,4 +42,18 @@ test('any edit gives the value that was asked for, and keeps the rest', () => {
     },
   );
   fc.assert(property, { seed: 5, numRuns: 500 });
+});
+
+test('any key and value, added to a file in any layout and removed again, give its text back', () => {
+  const word = fc.string({ unit: fc.constantFrom(...'a"\\/*$&\n\x1b{},é') });
+  const object = fc.dictionary(word, word, { minKeys: 1, maxKeys: 4 });
+  const layout = fc.tuple(fc.constantFrom(0, 2, 4, '\t'), fc.constantFrom('\n', '\r\n'), fc.boolean());
+  const property = fc.property(object, layout, word, word, (data, [indent, eol, sorted], key, value) => {
+    fc.pre(!(key in data));
+    const text = `// why${eol}${JSON.stringify(data, null, indent).replaceAll('\n', eol)}`;
+    const added = editJson(text, [key], value, { sorted });
+    expect(JSON.parse(added.slice('// why'.length))).toEqual({ ...data, [key]: value });
+    expect(editJson(added, [key], undefined)).toBe(text);
+  });
+  fc.assert(property, { seed: 6, numRuns: 500 });
 });

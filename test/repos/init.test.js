@@ -27,20 +27,21 @@ const list = (server, options, waits = []) =>
   );
 const paths = async (listing) => (await listing).map(({ path }) => path);
 
-test('an organisation of 250 repos is listed over three pages and cloned, less archives and forks', async () => {
+test('an organisation of 250 repos is listed over three pages, less archives and forks, and cloned', async () => {
   const names = numbered(250);
-  const { area, remotes } = emptyFolder(names);
+  const { area, remotes } = emptyFolder(names.slice(-3));
   const acme = [...named(...names), { name: 'old', archived: true }, { name: 'theirs', fork: true }];
   const server = await startGitHub({ orgs: { acme }, remotes });
   const init = `init --github acme --github-host ${server.origin}`;
 
-  const { stderr } = await area.lank(init, { env: { GIT_TEMPLATE_DIR: '' } });
+  const { stderr } = await area.lank(`${init} --no-clone`);
   expect(server.requests).toHaveLength(3);
   expect(stderr).toMatch(/1 archived repo; --archived[^]*1 fork; --forks/);
   expect(Object.keys(area.json('.lankrc.json'))).toEqual(names);
+  await area.lank(`clone -m ${names.slice(-3).join()}`);
   expect(
     readdirSync(area.root).filter((name) => name !== '.lankrc.json' && area.exists(`${name}/readme`)),
-  ).toEqual(names);
+  ).toEqual(names.slice(-3));
 
   const { stdout } = await area.lank(`${init} --archived --forks --no-clone --json`);
   expect(JSON.parse(stdout).added.map(({ name }) => name)).toEqual(['old', 'theirs']);

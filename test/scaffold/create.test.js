@@ -1,11 +1,12 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { createArea, createSandbox } from '../support/area.js';
+import { upload } from '../support/upload.js';
 import { startRegistryWith } from './toolchain.js';
 
 let registry;
 beforeAll(async () => {
   registry = await startRegistryWith(['typescript', '@types/node', 'undici-types']);
-  await registry.publish('pad', { version: '1.4.0' });
+  await upload(registry, 'pad', { version: '1.4.0' });
 });
 afterAll(() => registry.stop());
 

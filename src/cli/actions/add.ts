@@ -5,8 +5,8 @@ import { type DependencyChange, writeChanges } from '../../deps/changes.js';
 import { lookUpVersion } from '../../deps/look-up.js';
 import { changeAndInstall } from '../../deps/reinstall.js';
 import { parseWish } from '../../deps/wishes.js';
-import { SHARED_LAYOUT, sharedFolderOf } from '../../install/shared/layout.js';
-import { readInstallStamp } from '../../install/stamps.js';
+import { SHARED_LAYOUT } from '../../install/shared/layout.js';
+import { readInstallStamp, readRemovalStamp } from '../../install/stamps.js';
 import { LankError } from '../../platform/errors.js';
 import { nearNames } from '../../platform/near-names.js';
 import { mapLimited } from '../../platform/schedule.js';
@@ -86,11 +86,13 @@ export async function remove(command: Command): Promise<number> {
   if (skipsNested(session)) return 0;
   const projects = await session.select();
   const changes = planRemoving(projects, command.args);
-  // An install that never ended may be this very command's, which had changed the manifests by then.
-  const folders = [sharedFolderOf(session.area), ...projects.flatMap(({ dir, repo }) => [dir, repo.dir])];
-  const isResumed = folders.some((folder) => readInstallStamp(folder)?.id === '');
-  const unknown = command.args.find((name) => !changes.some((change) => change.name === name));
-  if (unknown !== undefined && projects.length > 0 && !isResumed) {
+  // A run that was cut short may have changed a manifest, and not installed it.
+  const owed = projects.flatMap((project) =>
+    readRemovalStamp(project).flatMap((name) => (command.args.includes(name) ? { project, name } : [])),
+  );
+  const removals = [...changes, ...owed];
+  const unknown = command.args.find((name) => !removals.some((removal) => removal.name === name));
+  if (unknown !== undefined && projects.length > 0) {
     const declared = projects.flatMap(({ manifest }) =>
       DEPENDENCY_SECTIONS.flatMap((section) => Object.keys(manifest[section] ?? {})),
     );
@@ -101,6 +103,5 @@ export async function remove(command: Command): Promise<number> {
       status: 2,
     });
   }
-  const changed = projects.filter((project) => changes.some((change) => change.project === project));
-  return carryOut(session, isResumed && unknown !== undefined ? projects : changed, changes);
+  return carryOut(session, [...new Set(removals.map(({ project }) => project))], changes);
 }

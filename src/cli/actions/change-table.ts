@@ -1,6 +1,8 @@
 import type { DependencyChange } from '../../deps/changes.js';
-import { paint, print } from '../../platform/terminal.js';
+import { withoutSecrets } from '../../platform/safe-text.js';
+import { print } from '../../platform/terminal.js';
 import { printJson, type Session } from '../session.js';
+import { formatTable } from '../views/table.js';
 
 /** The changes as `--json` prints them. */
 export function changeRows(changes: readonly DependencyChange[]) {
@@ -8,32 +10,19 @@ export function changeRows(changes: readonly DependencyChange[]) {
     name,
     project: project.name,
     section,
-    from: from ?? null,
-    to: to ?? null,
+    from: from === undefined ? null : withoutSecrets(from),
+    to: to === undefined ? null : withoutSecrets(to),
   }));
 }
 
-export function changeTable(changes: readonly DependencyChange[]): string {
-  const shown = (spec: string | undefined) => (spec === '' ? '""' : (spec ?? '-'));
-  const heading = ['Dependency', 'Project', 'Section', 'From', 'To'];
-  const rows = [
-    heading,
-    ...changes.map(({ name, project, section, from, to }) => [
-      name,
-      project.name,
-      section,
-      shown(from),
-      shown(to),
-    ]),
-  ];
-  const widths = heading.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0)));
-  const [first = '', ...rest] = rows.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
-      .join('  ')
-      .trimEnd(),
-  );
-  return `${[paint('stdout', 'bold', first), ...rest].join('\n')}\n`;
+const COLUMNS = ['Dependency', 'Project', 'Section', 'From', 'To'].map((title) => ({ title }));
+
+export function changeTable(changes: readonly DependencyChange[]): Promise<string> {
+  const cell = (spec: string | undefined) => (spec === '' ? '""' : (spec ?? '-'));
+  const rows = changes.map(({ name, project, section, from, to }) => ({
+    cells: [name, project.name, section, cell(from), cell(to)],
+  }));
+  return formatTable(COLUMNS, rows);
 }
 
 export async function printChanges(
@@ -42,6 +31,6 @@ export async function printChanges(
 ): Promise<void> {
   if (options.json) await printJson(changeRows(changes));
   else if (options.dryRun || !options.quiet)
-    await print('stdout', changes.length > 0 ? changeTable(changes) : 'No manifest has to change.\n');
+    await print('stdout', changes.length > 0 ? await changeTable(changes) : 'No manifest has to change.\n');
   if (options.dryRun) log.info('A dry run: nothing is changed.');
 }

@@ -11,7 +11,6 @@ import { inCheckouts } from '../../repos/work.js';
 import { printJson } from '../session.js';
 import { confirm } from '../views/confirm.js';
 import { outcomeRow, workWithProgress } from '../views/repo-work.js';
-import { printable } from '../views/table.js';
 import { openRepoSession, type RepoSession } from './repo-session.js';
 
 /** Shows what is uncommitted, asks, and discards it. With `isMain` this is the whole command, and prints its result. */
@@ -32,7 +31,7 @@ export async function discardChanges(
   const dirty = members.filter((member) => agreed.get(member)?.length);
   const lines = dirty.flatMap((member) =>
     (agreed.get(member) ?? []).map(
-      ({ action, path }) => `${action} ${printable(displayPath(join(member.top ?? '', path)))}\n`,
+      ({ action, path }) => `${action} ${displayPath(join(member.top ?? '', path))}\n`,
     ),
   );
   if (!(options.yes && options.quiet && !options.dryRun))

@@ -5,6 +5,7 @@ import { withRoots } from '../../area/roots.js';
 import { withTheirRoots } from '../../install/roots.js';
 import { LankError } from '../../platform/errors.js';
 import { count } from '../../platform/log.js';
+import { shown, withoutSecrets } from '../../platform/safe-text.js';
 import { Stopper } from '../../platform/stopper.js';
 import { print } from '../../platform/terminal.js';
 import { openSession, printJson } from '../session.js';
@@ -12,7 +13,11 @@ import { changeRows, changeTable } from './change-table.js';
 
 export async function deps(command: Command): Promise<number> {
   const { area, options, log, select } = await openSession<{ check?: boolean }>(command);
-  const { changes, leftAlone } = planHarmonising(withTheirRoots(withRoots(area), await select()));
+  const { changes, ...plan } = planHarmonising(withTheirRoots(withRoots(area), await select()));
+  const leftAlone = plan.leftAlone.map(({ name, specs }) => ({
+    name,
+    specs: specs.map(({ project, spec }) => ({ project, spec: withoutSecrets(spec) })),
+  }));
   const writes = !options.dryRun && !options.check;
   if (writes) await new Stopper().catchingSignals(() => writeChanges(area, changes));
 
@@ -24,7 +29,10 @@ export async function deps(command: Command): Promise<number> {
     );
     await print(
       'stdout',
-      [changes.length > 0 ? changeTable(changes) : 'No range has to change.\n', ...notes].join(''),
+      [
+        changes.length > 0 ? await changeTable(changes) : 'No range has to change.\n',
+        ...notes.map(shown),
+      ].join(''),
     );
   }
   if (changes.length === 0) return 0;

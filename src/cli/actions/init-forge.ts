@@ -5,13 +5,15 @@ import { lankrcIn } from '../../area/lankrc.js';
 import { lankrcSource } from '../../area/locate.js';
 import { accountOf, credentialOf, type ForgeOptions, listRepos } from '../../forge/listing/list.js';
 import { LankError, usageError } from '../../platform/errors.js';
-import { isFile, writeAtomically } from '../../platform/files.js';
+import { isFile } from '../../platform/files.js';
+import { withLock } from '../../platform/lock.js';
 import { count } from '../../platform/log.js';
 import { displayPath } from '../../platform/paths.js';
 import { decodeText, readText } from '../../platform/text.js';
 import { planAdoption } from '../../repos/adopt.js';
 import { clone } from '../../repos/clone.js';
 import { loadAreaOfRepos } from '../../repos/members.js';
+import { applyEdits } from '../../scaffold/edits.js';
 import type { OrderOptions } from '../running.js';
 import { type CommonOptions, logFor, printJson } from '../session.js';
 import { outcomeRow, workWithProgress } from '../views/repo-work.js';
@@ -69,7 +71,9 @@ export async function initFromForge(command: Command): Promise<number> {
   if (existing === undefined && isFile(join(root, '.spodr.json')))
     log.warn('a .lankrc takes the place of .spodr.json and .spodrrc, whose switches then no longer apply.');
   for (const warning of warnings) log.warn(warning);
-  if (added.length > 0 && !dryRun) await writeAtomically(file.path, file.encode(text));
+  const before = existing === undefined ? undefined : file.encode(file.text);
+  if (added.length > 0 && !dryRun)
+    await withLock(root, () => applyEdits([{ path: file.path, before, after: file.encode(text) }]));
   log.info(`${dryRun ? 'Would add' : 'Added'} ${count(added.length, 'repo')} to ${displayPath(file.path)}.`);
 
   const missing = options.clone === false ? [] : (await lankrcSource({ ...file, text })).missing;

@@ -4,6 +4,7 @@ import { isSettled, pendingLinks, type Plan } from '../../install/plan.js';
 import { describePlans, planRows } from '../../link/report.js';
 import { count } from '../../platform/log.js';
 import type { OutputSink } from '../../platform/process.js';
+import { withoutEscapes, withoutSecrets } from '../../platform/safe-text.js';
 import { signalStatus, Stopper } from '../../platform/stopper.js';
 import { print } from '../../platform/terminal.js';
 import type { OrderOptions } from '../running.js';
@@ -44,10 +45,10 @@ function planAsData({ installs, scripts }: Plan) {
     installs: installs.map(({ project, description }) => ({
       project: project.name,
       path: project.dir,
-      command: description,
+      command: withoutSecrets(description),
     })),
     scripts: scripts.flatMap(({ project, lines }) =>
-      lines.map(([script, command]) => ({ project: project.name, script, command })),
+      lines.map(([script, command]) => ({ project: project.name, script, command: withoutSecrets(command) })),
     ),
   };
 }
@@ -77,7 +78,7 @@ export async function installAndShow(session: Session<OrderOptions>, makePlan: (
         ({ project, script, command }) => `Would run ${script} of ${project}: ${command}\n`,
       ),
     ];
-    await print('stdout', lines.join(''));
+    await print('stdout', withoutEscapes(lines.join('')));
   } else if (status === 0 && !options.quiet && plan.projects.length > 0) {
     const linked = planRows(links).filter(({ action }) => action === 'link').length;
     const done = `Ready: ${count(data.installs.length, 'install')}, ${count(linked, 'new link')}, ${count(data.scripts.length, 'script')}.`;

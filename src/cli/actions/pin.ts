@@ -6,9 +6,16 @@ import { planRegistration, planStandIns } from '../../graph/set-up.js';
 import { findWorkspace } from '../../graph/workspace.js';
 import { LankError } from '../../platform/errors.js';
 import { removeIfEmpty, writeAtomically } from '../../platform/files.js';
+import { withLock } from '../../platform/lock.js';
 import { displayPath } from '../../platform/paths.js';
 import { print } from '../../platform/terminal.js';
 import { openSession, printJson } from '../session.js';
+
+/** The pin goes last, because it is what tells the next run that the stand-in is still there. */
+function removePin(path: string): void {
+  for (const file of [join(dirname(path), REFRESH_FILE), path]) rmSync(file, { force: true });
+  removeIfEmpty(dirname(path));
+}
 
 export async function pin(command: Command): Promise<number> {
   const { area, options, log } = await openSession<{ check?: boolean }>(command, { allowMissing: true });
@@ -28,13 +35,13 @@ export async function pin(command: Command): Promise<number> {
     });
   }
 
-  for (const { path, content } of options.dryRun ? [] : writes) {
-    if (content) {
-      await writeAtomically(path, content);
-    } else {
-      for (const file of [path, join(dirname(path), REFRESH_FILE)]) rmSync(file, { force: true });
-      removeIfEmpty(dirname(path));
-    }
+  if (!options.dryRun && writes.length > 0) {
+    await withLock(workspace.root, async () => {
+      for (const { path, content } of writes) {
+        if (content) await writeAtomically(path, content);
+        else removePin(path);
+      }
+    });
   }
   const rows = writes.map(({ path, content }) => ({ action: content ? 'write' : 'delete', path }));
   if (options.json) await printJson(rows);

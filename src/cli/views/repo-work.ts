@@ -1,5 +1,6 @@
 import { describeError } from '../../platform/errors.js';
 import { count, type Log } from '../../platform/log.js';
+import { printable } from '../../platform/safe-text.js';
 import { Spool } from '../../platform/spool.js';
 import { signalStatus, Stopper } from '../../platform/stopper.js';
 import { isTerminal, paint, print, type Style } from '../../platform/terminal.js';
@@ -10,7 +11,6 @@ import { type RepoOutcome, workOnRepos } from '../../repos/work.js';
 import { concurrencyOf, type OrderOptions } from '../running.js';
 import { type CommonOptions, printJson } from '../session.js';
 import { saveLog } from './jobs.js';
-import { printable } from './table.js';
 import type { TaskResult } from './task-list.js';
 
 export interface WorkView {
@@ -60,18 +60,18 @@ export async function workWithProgress(
   const stopper = new Stopper();
 
   const outcomes = await stopper.catchingSignals(() => {
-    const list = showTaskList?.(members.map(({ name }) => name));
+    const list = showTaskList?.(members.map(({ name }) => printable(name)));
     const start = (member: Member) => {
       const spool = new Spool();
       spools.set(member, spool);
-      list?.start(member.name);
+      list?.start(printable(member.name));
       return createGitRunner({
         stopper,
         canPrompt,
         credential,
         output(stream, chunk) {
           spool.add(stream, chunk);
-          list?.output(member.name, chunk);
+          list?.output(printable(member.name), chunk);
         },
       });
     };
@@ -81,7 +81,7 @@ export async function workWithProgress(
       const saved = error && spool?.size ? `\n  Its full log: ${saveLog(member.name, spool)}` : '';
       if (error) failures.set(member, describeError(error).replace(/^lank/, () => member.name) + saved);
       spool?.discard();
-      list?.end(member.name, LOOKS[result][2]);
+      list?.end(printable(member.name), LOOKS[result][2]);
       if (!list && !dryRun) await show(outcome);
     };
     const workshop = { concurrency: concurrencyOf(options), dryRun, stopper, start, ended };

@@ -1,4 +1,7 @@
+import { printable, withoutSecrets } from '../../platform/safe-text.js';
 import { isTerminal, paint, type Style } from '../../platform/terminal.js';
+
+export { printable };
 
 export interface Column {
   title: string;
@@ -18,11 +21,6 @@ type Measure = (text: string) => number;
 
 const GAP = '  ';
 const sum = (numbers: readonly number[]) => numbers.reduce((a, b) => a + b, 0);
-
-/** Keeps a name or a commit's subject from steering the terminal. */
-export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, ' ');
-}
 
 function cut(text: string, width: number, measure: Measure): string {
   if (measure(text) <= width) return text;
@@ -52,7 +50,7 @@ export async function formatTable(
 ): Promise<string> {
   // A last column that no row uses is left out.
   const columns = rows.some(({ cells }) => cells[all.length - 1]) ? all : all.slice(0, -1);
-  const body = rows.map(({ cells }) => columns.map((_, at) => printable(cells[at] ?? '')));
+  const body = rows.map(({ cells }) => columns.map((_, at) => withoutSecrets(printable(cells[at] ?? ''))));
   const isAscii = body.every((cells) => /^[ -~]*$/.test(cells.join('')));
   const measure: Measure = isAscii ? (text) => text.length : (await import('string-width')).default;
   const widthsWith = (head: readonly string[]) =>

@@ -1,8 +1,8 @@
-import { rmSync, symlinkSync } from 'node:fs';
+import { linkSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { digest } from '../../platform/digest.js';
-import { isFile, listFolder, writeAtomically } from '../../platform/files.js';
+import { isFile, listFolder, replaceFile } from '../../platform/files.js';
 import { displayPath, relativePath } from '../../platform/paths.js';
 import { formatStored, readStored } from '../../platform/stored.js';
 import { readText } from '../../platform/text.js';
@@ -15,8 +15,7 @@ import { proxyWayOf, SHARED_LAYOUT, sharedFolderOf } from './layout.js';
 import { mirror } from './mirror.js';
 import type { SharedRun } from './plan.js';
 
-const writeJson = (path: string, value: unknown) =>
-  writeAtomically(path, `${JSON.stringify(value, null, 2)}\n`);
+const writeJson = (path: string, value: unknown) => replaceFile(path, `${JSON.stringify(value, null, 2)}\n`);
 
 /** These win over the area's .npmrc, which may have been written for another kind of install. */
 const SETTINGS = {
@@ -34,21 +33,19 @@ const SETTINGS = {
   dangerouslyAllowAllBuilds: true,
 };
 
-async function writeProxies(
-  root: string,
-  folder: string,
-  manifests: SharedRun['workspace']['manifests'],
-): Promise<void> {
+function writeProxies(root: string, folder: string, manifests: SharedRun['workspace']['manifests']): void {
   makeIgnoredFolder(folder);
-  await writeJson(join(folder, 'package.json'), { private: true });
+  writeJson(join(folder, 'package.json'), { private: true });
   for (const way of listFolder(join(folder, 'projects')).map(({ name }) => `projects/${name}`))
     if (!(way in manifests)) rmSync(join(folder, way), { recursive: true });
   for (const [way, manifest] of Object.entries(manifests))
-    await writeJson(join(folder, way, 'package.json'), manifest);
+    writeJson(join(folder, way, 'package.json'), manifest);
   // A link, because a copy would spread its tokens.
   rmSync(join(folder, '.npmrc'), { force: true });
-  if (isFile(join(root, '.npmrc')))
-    symlinkSync(relativePath(folder, join(root, '.npmrc')), join(folder, '.npmrc'));
+  const npmrc = join(root, '.npmrc');
+  if (!isFile(npmrc)) return;
+  if (process.platform === 'win32') linkSync(npmrc, join(folder, '.npmrc'));
+  else symlinkSync(relativePath(folder, npmrc), join(folder, '.npmrc'));
 }
 
 /** Has pnpm resolve the tree, again for as long as .spodrlock.json changes it, and then install it. */
@@ -70,7 +67,7 @@ async function buildTree(
   // The lockfile would go on holding a version whose lock has been lifted.
   const updates = options.update || (readStored(stateFile, 1)?.locks ?? state.locks) !== state.locks;
   let adjustments: Adjustments = { overrides: workspace.overrides, packageExtensions: {} };
-  await writeSettings(adjustments);
+  writeSettings(adjustments);
   const hasRules = spodrLock.locks.length + spodrLock.peering.length > 0;
   let status = 0;
   if (updates) status = await pnpm('update', '--recursive', '--no-save', '--lockfile-only');
@@ -78,11 +75,11 @@ async function buildTree(
   while (hasRules && status === 0) {
     const next = adjust(adjustments, parseYaml(readText(join(folder, 'pnpm-lock.yaml'))), members, spodrLock);
     if (isDeepStrictEqual(next, adjustments)) break;
-    await writeSettings((adjustments = next));
+    writeSettings((adjustments = next));
     status = await install('--lockfile-only');
   }
   if (status !== 0) return status;
-  await writeAtomically(stateFile, formatStored(state));
+  replaceFile(stateFile, formatStored(state));
   status = await install(...(options.ignoreScripts ? ['--ignore-scripts'] : []));
   return status === 0 && rebuild ? pnpm('rebuild', '--recursive') : status;
 }
@@ -93,8 +90,8 @@ export async function installShared(channel: Channel, run: SharedRun): Promise<n
   const folder = sharedFolderOf(channel.area);
   const earlier = readInstallStamp(folder);
   const begun = { layout: SHARED_LAYOUT, options: { pinRoots: options.pinRoots } };
-  await writeProxies(channel.area.root, folder, workspace.manifests);
-  await stampBegun(folder, members, begun);
+  writeProxies(channel.area.root, folder, workspace.manifests);
+  stampBegun(folder, members, begun);
 
   const rebuild = !options.ignoreScripts && earlier !== undefined && earlier.builtFor !== RUNTIME;
   const status = await buildTree(channel, folder, run, rebuild);
@@ -110,8 +107,8 @@ export async function installShared(channel: Channel, run: SharedRun): Promise<n
   const proxies = members.map((project) => ({ ...project, dir: join(folder, proxyWayOf(project)) }));
   for (const project of members) {
     await mirror(project, join(folder, proxyWayOf(project)));
-    await stampEnded(project.dir, [project], ended);
+    stampEnded(project.dir, [project], ended);
   }
-  await stampEnded(folder, proxies, ended);
+  stampEnded(folder, proxies, ended);
   return 0;
 }

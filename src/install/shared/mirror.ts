@@ -1,8 +1,10 @@
-import { mkdirSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
+import { realpathSync, rmSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import type { Project } from '../../area/model.js';
+import { linkCommand } from '../../platform/command-links.js';
 import { entryAt, obstacleOnWay, removeIfEmpty, unlessAbsent } from '../../platform/files.js';
 import { relativePath } from '../../platform/paths.js';
+import { linkFolder } from '../../platform/symlinks.js';
 import { discard } from '../hold.js';
 import { installedEntries, isInUse, makeIgnoredFolder, modulesOf, targetOf } from '../modules.js';
 import { readInstallStamp } from '../stamps.js';
@@ -10,6 +12,8 @@ import { SHARED_FOLDER, SHARED_LAYOUT } from './layout.js';
 
 /** What the running command is made of. It goes on loading from where it started. */
 const RUNNING = /^(nx|nx-lank|\.bin\/(nx|lank))$/;
+
+const isWindows = process.platform === 'win32';
 
 /** Removes a folder's links into a shared tree, other than those that are to stay. */
 export function unmirror(dir: string, stays: readonly string[] = []): void {
@@ -34,8 +38,11 @@ export async function mirror({ dir, repo }: Project, proxyDir: string): Promise<
     const source = join(modulesOf(proxyDir), entry);
     if (targetOf(path) === source || unlessAbsent(() => realpathSync(source)) === undefined) continue;
     if (inUse && RUNNING.test(entry) && entryAt(path)) continue;
+    const isCommand = entry.startsWith('.bin/');
+    // On Windows pnpm writes three scripts for a command, and so do we.
+    if (isCommand && isWindows && /\.(cmd|ps1)$/i.test(entry)) continue;
     await discard(repo, obstacleOnWay(dir, path) ?? path);
-    mkdirSync(dirname(path), { recursive: true });
-    symlinkSync(relativePath(dirname(path), source), path);
+    if (isCommand) linkCommand(isWindows ? `${source}.cmd` : source, path);
+    else linkFolder(relativePath(dirname(path), source), path);
   }
 }

@@ -1,5 +1,6 @@
 import { join, resolve } from 'node:path';
 import { type Area, DEPENDENCY_SECTIONS, type Project } from '../../area/model.js';
+import { lookupsOf } from '../../link/lookups.js';
 import { recordOf } from '../../platform/json.js';
 import { relativePath } from '../../platform/paths.js';
 import { isRoot } from '../../area/roots.js';
@@ -28,6 +29,7 @@ function movedSpec(project: Project, key: string, spec: string, proxyDir: string
 export function planWorkspace(area: Area, members: readonly Project[], pinRoots: boolean): SharedWorkspace {
   const folder = sharedFolderOf(area);
   const roots = area.projects.filter((project) => !isRoot(project) && project.repo.switches?.link !== false);
+  const rootNames = new Set(roots.map(({ name }) => name));
   const overrides = new Map<string, string>();
   for (const { name, version, dir } of roots) {
     const link = `link:${relativePath(folder, dir)}`;
@@ -37,7 +39,10 @@ export function planWorkspace(area: Area, members: readonly Project[], pinRoots:
 
   const manifests = members.map((project) => {
     const name = proxyNameOf(project);
-    const linked = area.edges.filter((edge) => edge.from === project && isLinked(edge)).map(({ key }) => key);
+    const linked = lookupsOf(area)
+      .edgesFrom(project)
+      .filter(isLinked)
+      .map(({ key }) => key);
     const sections = DEPENDENCY_SECTIONS.map((section) => {
       const entries = Object.entries(project.manifest[section] ?? {})
         .filter(([key]) => !linked.includes(key))
@@ -45,8 +50,7 @@ export function planWorkspace(area: Area, members: readonly Project[], pinRoots:
           ([key, spec]) => [key, movedSpec(project, key, spec, join(folder, proxyWayOf(project)))] as const,
         );
       // What is left with a root's name is meant to come from the registry, as a package's own earlier release is.
-      for (const [key, spec] of entries)
-        if (roots.some((root) => root.name === key)) overrides.set(`${name}>${key}`, spec);
+      for (const [key, spec] of entries) if (rootNames.has(key)) overrides.set(`${name}>${key}`, spec);
       return [section, Object.fromEntries(entries)] as const;
     });
     const { peerDependenciesMeta } = project.manifest;

@@ -57,6 +57,8 @@ export async function prepareImport(area: Area, request: ImportRequest): Promise
       hint: 'Run `git init` there.',
     });
   }
+  // Another import, or the git that a killed one left, may be filling the folder.
+  await withLock(sharedFolderOf(top), () => undefined);
   const operation = operationIn(top);
   if (operation) throw busyError(operation);
 
