@@ -1,45 +1,74 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { startFaultyRegistry, useRegistry } from '../../test/release/support/faulty-registry.js';
-import { addRemote, remoteOf, tagsIn } from '../../test/release/support/remotes.js';
-
-const names = Array.from({ length: 30 }, (_, index) => `p${index}`);
+import { remoteOf, tagsIn } from '../../test/release/support/remotes.js';
+import { addTreeRepo } from '../../test/release/support/tree-repo.js';
 
 export default async function ({ createSandbox, compare, installPeer }) {
   const lerna = join(await installPeer('lerna@9'), 'lerna');
+  const changeset = join(await installPeer('@changesets/cli@2'), 'changeset');
   const registries = [];
 
-  /** A monorepo whose packages form a tree, with a remote and a registry of its own. Each round changes the tree's root. */
-  const side = async (publish) => {
+  /** A monorepo of 30 packages with a registry of its own, which must get `1.0.<round>` of each in every round. */
+  const side = async ({ setUp, change, run, check }) => {
     const area = createSandbox();
     const registry = await startFaultyRegistry();
     registries.push(registry);
     useRegistry(area, registry);
-    names.forEach((name, index) =>
-      area.addPackage(`packages/${name}`, { dependsOn: index === 0 ? [] : [names[(index - 1) >> 1]] }),
-    );
-    area.write('lerna.json', { version: '1.0.0' });
-    area.addRepo('.', { name: 'root', private: true, workspaces: ['packages/*'] });
-    addRemote(area, '.');
+    setUp?.(area);
+    const names = addTreeRepo(area, 30, { version: '1.0.0' });
     let round = 0;
     return {
       before() {
-        area.write('packages/p0/index.js', `module.exports = ${++round};\n`);
+        change(area, names, `1.0.${++round}`);
         area.commit('.');
         registry.uploads.length = 0;
       },
-      run: () => publish(area, ['publish', 'patch', '--yes']),
-      check() {
-        assert.deepEqual(registry.uploads.toSorted(), names.map((name) => `${name}@1.0.${round}`).sort());
-        assert.ok(tagsIn(area, remoteOf(area, '.')).includes(`v1.0.${round}`));
+      run: () => run(area, registry.url),
+      async check() {
+        const version = `1.0.${round}`;
+        assert.deepEqual(registry.uploads.toSorted(), names.map((name) => `${name}@${version}`).sort());
+        assert.equal((await registry.distTags('p29')).latest, version);
+        const { files } = await registry.tarball('p29', version);
+        assert.deepEqual(Object.keys(files).sort(), ['index.js', 'package.json']);
+        check?.(area, version);
       },
     };
   };
 
+  const bumping = (run) =>
+    side({
+      change: (area, _, version) => area.write('packages/p0/index.js', `module.exports = '${version}';\n`),
+      run: (area) => run(area, ['publish', 'patch', '--yes']),
+      check: (area, version) => assert.ok(tagsIn(area, remoteOf(area, '.')).includes(`v${version}`)),
+    });
+
+  const uploading = (run, setUp) =>
+    side({
+      setUp,
+      change(area, names, version) {
+        for (const name of names)
+          area.edit(`packages/${name}/package.json`, (manifest) => (manifest.version = version));
+      },
+      run,
+    });
+
   try {
     await compare('Version, commit, push and upload 30 packages', {
-      'lank publish': await side((area, args) => area.lank(args)),
-      'lerna 9': await side((area, args) => area.must(lerna, args)),
+      'lank publish': await bumping((area, args) => area.lank(args)),
+      'lerna 9': await bumping((area, args) => area.must(lerna, args)),
+    });
+    await compare('Upload 30 packages whose versions the registry lacks', {
+      'lank publish from-package': await uploading((area) => area.lank('publish from-package --yes')),
+      'lerna 9': await uploading((area) => area.must(lerna, ['publish', 'from-package', '--yes'])),
+      'nx release publish': await uploading(
+        (area, url) => area.nx(['release', 'publish', `--registry=${url}`]),
+        (area) => area.install('.', { release: { projects: ['packages/*'] } }, ['@nx/js']),
+      ),
+      'changeset publish': await uploading(
+        (area) => area.must(changeset, ['publish', '--no-git-tag']),
+        (area) => area.write('.changeset/config.json', { access: 'public', baseBranch: 'main' }),
+      ),
     });
   } finally {
     for (const registry of registries) await registry.stop();
