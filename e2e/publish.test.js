@@ -77,7 +77,7 @@ function recipe() {
 test("the manual's CI recipe uploads what is affected and missing, after its dependencies and its build, and only once", async () => {
   const packages = {
     app: { dependsOn: ['lib'], scripts: buildScript, files: { '.npmignore': '' } },
-    lib: { scripts: buildScript },
+    lib: { scripts: { ...buildScript, prepack: 'echo token: $NODE_AUTH_TOKEN' } },
     site: { private: true, dependsOn: ['app'] },
     other: {},
   };
@@ -107,6 +107,9 @@ test("the manual's CI recipe uploads what is affected and missing, after its dep
   expect(second).toContain('has app@1.1.0 already');
   expect(registry.requests.filter(({ isUpload }) => isUpload)).toHaveLength(2);
   expect(first + second).not.toContain(TOKEN);
+  const keptByNx = JSON.stringify(area.snapshot('../ci/.nx'));
+  expect(keptByNx).toContain('token: ***');
+  expect(keptByNx).not.toContain(TOKEN);
 });
 
 test('siblings outside the workspace are uploaded from their real folders, with versions that another tool wrote', async () => {

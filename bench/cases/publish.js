@@ -4,6 +4,8 @@ import { startFaultyRegistry, useRegistry } from '../../test/release/support/fau
 import { remoteOf, tagsIn } from '../../test/release/support/remotes.js';
 import { addTreeRepo } from '../../test/release/support/tree-repo.js';
 
+const peer = (side) => ({ ...side, goal: 0.65 });
+
 export default async function ({ createSandbox, compare, installPeer }) {
   const lerna = join(await installPeer('lerna@9'), 'lerna');
   const changeset = join(await installPeer('@changesets/cli@2'), 'changeset');
@@ -56,19 +58,19 @@ export default async function ({ createSandbox, compare, installPeer }) {
   try {
     await compare('Version, commit, push and upload 30 packages', {
       'lank publish': await bumping((area, args) => area.lank(args)),
-      'lerna 9': await bumping((area, args) => area.must(lerna, args)),
+      'lerna 9': peer(await bumping((area, args) => area.must(lerna, args))),
     });
     await compare('Upload 30 packages whose versions the registry lacks', {
       'lank publish from-package': await uploading((area) => area.lank('publish from-package --yes')),
-      'lerna 9': await uploading((area) => area.must(lerna, ['publish', 'from-package', '--yes'])),
-      'nx release publish': await uploading(
+      'lerna 9': peer(await uploading((area) => area.must(lerna, ['publish', 'from-package', '--yes']))),
+      'nx release publish': peer(await uploading(
         (area, url) => area.nx(['release', 'publish', `--registry=${url}`]),
         (area) => area.install('.', { release: { projects: ['packages/*'] } }, ['@nx/js']),
-      ),
-      'changeset publish': await uploading(
+      )),
+      'changeset publish': peer(await uploading(
         (area) => area.must(changeset, ['publish', '--no-git-tag']),
         (area) => area.write('.changeset/config.json', { access: 'public', baseBranch: 'main' }),
-      ),
+      )),
     });
   } finally {
     for (const registry of registries) await registry.stop();

@@ -38,7 +38,7 @@ export default async function ({ createSandbox, compare, installPeer }) {
   ]) {
     await compare(`Version, commit and push 100 packages, with ${tags}`, {
       'lank version': side(mode, (area, args) => area.lank(args)),
-      'lerna 9': side(mode, (area, args) => area.must(lerna, args)),
+      'lerna 9': { ...side(mode, (area, args) => area.must(lerna, args)), goal: 0.3 },
     });
   }
 }

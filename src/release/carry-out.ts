@@ -2,14 +2,16 @@ import { loadArea, withForceLocal } from '../area/load.js';
 import { describeError, LankError } from '../platform/errors.js';
 import { commitOf } from '../platform/git.js';
 import { schedule } from '../platform/schedule.js';
+import { scrubbed } from '../platform/secrets.js';
 import { signalStatus } from '../platform/stopper.js';
 import { bumps, type RepoPlan, type Step, type StepKind } from './model.js';
 import { demandsOf } from './prepare.js';
 import { checkRepos } from './read/checks.js';
-import { scrubbed } from '../platform/secrets.js';
-import { pathOf, remoteFor, type Run, type StepWork } from './steps/context.js';
-import { commit, push, relock, tag } from './steps/git.js';
+import { hasScripts } from './scripts.js';
+import { pathOf, projectOf, remoteFor, rootOf, type Run, type StepWork } from './steps/context.js';
+import { commit, push, relock } from './steps/git.js';
 import { hasLeft, isBegun, rollBack, stepsOf } from './steps/roll-back.js';
+import { tag } from './steps/tags.js';
 import { bump, postversion } from './steps/version.js';
 
 // Most steps wait for the network, so more of them run than there are cores.
@@ -42,8 +44,17 @@ const MAY_CHANGE = [
   'signGitTag',
 ] as const;
 
-/** The steps in which we or a script may commit. */
-const MOVES_HEAD: readonly StepKind[] = ['bump', 'commit', 'postversion', 'pack'];
+const SCRIPTS_BEFORE_PUSH = [
+  ...['preversion', 'version', 'postversion'],
+  ...['prepublish', 'prepare', 'prepublishOnly', 'prepack', 'postpack'],
+];
+
+/** Whether we or a script may commit in a step. */
+function mayMoveHead(run: Run, repo: RepoPlan, kind: StepKind): boolean {
+  if (!repo.commit || !['bump', 'commit', 'postversion', 'pack'].includes(kind)) return false;
+  const projects = [rootOf(run, repo), ...repo.packages.map((plan) => projectOf(run, plan))];
+  return kind === 'commit' || hasScripts(projects, SCRIPTS_BEFORE_PUSH);
+}
 
 async function runStep(run: Run, step: Step): Promise<void> {
   const { id, kind, repo: dir } = step;
@@ -61,11 +72,12 @@ async function runStep(run: Run, step: Step): Promise<void> {
     const work = await WORK[kind]();
     await work(run, repo, step);
   } finally {
-    if (repo.commit && MOVES_HEAD.includes(kind))
+    if (mayMoveHead(run, repo, kind))
       journal.stateOf(repo).head = await commitOf(pathOf(run, repo.dir), 'HEAD');
   }
   journal.data.steps[id] = 'done';
-  await journal.save();
+  // The next step shares this write and waits for it, and so is the one to fail with it.
+  journal.save().catch(() => undefined);
 }
 
 /** Rolls back each repo of which nothing has left, and returns those that had to stay as they are. */
@@ -107,16 +119,17 @@ export async function carryOut(run: Run): Promise<void> {
         })
       : failure;
     if ((await rollBackUnsent(run, warnOf(run))).length === 0) {
-      journal.remove();
+      await journal.remove();
       throw scrubbed(error, 'Nothing had left this machine, so everything is as it was.');
     }
-    await journal.save();
+    // What is on disk already is enough to go on from, and the first failure is the one to report.
+    await journal.save().catch(warnOf(run));
     throw scrubbed(
       error,
       `The release is not finished. \`${command}\` goes on from here, and \`lank publish --abandon\` gives it up.`,
     );
   }
-  journal.remove();
+  await journal.remove();
 }
 
 /**
@@ -160,7 +173,7 @@ export async function resume(run: Run): Promise<void> {
 /** Forgets a release, and returns the steps that stay undone in the repos that could not be rolled back. */
 export async function abandon(run: Run): Promise<{ repo: RepoPlan; undone: Step[] }[]> {
   const kept = await rollBackUnsent(run, warnOf(run));
-  run.journal.remove();
+  await run.journal.remove();
   return kept.map((repo) => ({
     repo,
     undone: stepsOf(run, repo).filter(({ id }) => run.journal.data.steps[id] !== 'done'),

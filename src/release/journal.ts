@@ -1,5 +1,7 @@
-import { rmSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Area } from '../area/model.js';
 import { LankError } from '../platform/errors.js';
 import { removeIfEmpty, writeAtomically } from '../platform/files.js';
@@ -12,7 +14,7 @@ import type { ReleasePlan, RepoPlan } from './model.js';
 const FORMAT = 1;
 
 /** What a release has done to one repo. */
-export interface RepoState {
+interface RepoState {
   /** HEAD before the release, and after its last step. */
   base?: string | undefined;
   head?: string | undefined;
@@ -24,7 +26,7 @@ export interface RepoState {
   notes: Record<string, string>;
 }
 
-export interface JournalData {
+interface JournalData {
   version: typeof FORMAT;
   /** The command that finishes it, such as `lank publish minor`. */
   command: string;
@@ -73,9 +75,14 @@ export class Journal {
 
   static async begin(folder: string, command: string, plan: ReleasePlan): Promise<Journal> {
     rmSync(folder, { recursive: true, force: true });
-    await writeAtomically(join(folder, '.gitignore'), '*\n');
     const journal = new Journal(folder, { version: FORMAT, command, plan, steps: {}, repos: {} });
-    await journal.save();
+    try {
+      await writeAtomically(join(folder, '.gitignore'), '*\n');
+      await journal.save();
+    } catch (error) {
+      await journal.remove();
+      throw error;
+    }
     return journal;
   }
 
@@ -83,15 +90,41 @@ export class Journal {
     return (this.data.repos[dir] ??= { files: {}, notes: {} });
   }
 
-  /** Settles once the present state is on disk. Steps that run side by side share a write. */
+  /** Settles once the present state is on disk. Steps that end and begin at the same moment share a write. */
   save(): Promise<void> {
-    this.#next ??= this.#saving.then(() => {
+    this.#next ??= this.#saving.then(async () => {
+      await nextTurn();
       this.#next = undefined;
-      const writing = writeAtomically(join(this.folder, 'journal.json'), formatStored(this.data));
-      this.#saving = writing.catch(() => undefined);
-      return writing;
+      await writeAtomically(join(this.folder, 'journal.json'), formatStored(this.data));
     });
+    this.#saving = this.#next.catch(() => undefined);
     return this.#next;
+  }
+
+  /** Writes a file that counts only once the journal says so. Half of one does no harm, so it needs no draft. */
+  async #keep(path: string, content: string | Buffer): Promise<void> {
+    mkdirSync(dirname(path), { recursive: true });
+    await writeFile(path, content, { flush: true });
+  }
+
+  /** Saves contents end to end in one file, and returns the name of each one's copy, or null for what has no content. */
+  async keepOriginals(id: string, contents: readonly (Buffer | undefined)[]): Promise<(string | null)[]> {
+    const present = contents.filter((content) => content !== undefined);
+    if (present.length > 0) await this.#keep(join(this.folder, 'originals', id), Buffer.concat(present));
+    let end = 0;
+    return contents.map((content) => (content ? `originals/${id}#${end}-${(end += content.length)}` : null));
+  }
+
+  /** The content of a copy, whose name is that of a file, with or without a range of bytes. */
+  original(copy: string): Buffer {
+    const [file = '', range] = copy.split('#');
+    const [start, end] = range?.split('-').map(Number) ?? [];
+    return readFileSync(join(this.folder, file)).subarray(start, end);
+  }
+
+  async keepPacked(name: string, tarball: Buffer, manifest: object): Promise<void> {
+    await this.#keep(this.packedFile(name, 'tgz'), tarball);
+    await this.#keep(this.packedFile(name, 'json'), JSON.stringify(manifest));
   }
 
   /** Where the tarball of a package lies (`tgz`), or what the registry is told about it (`json`). */
@@ -99,7 +132,8 @@ export class Journal {
     return join(this.folder, 'packed', `${name.replace('/', '+')}.${extension}`);
   }
 
-  remove(): void {
+  async remove(): Promise<void> {
+    await this.#saving;
     // The record goes first: without it the rest means nothing, while a record without its files would mislead.
     rmSync(join(this.folder, 'journal.json'), { force: true });
     rmSync(this.folder, { recursive: true, force: true });

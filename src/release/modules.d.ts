@@ -22,10 +22,6 @@ declare module '@npmcli/package-json' {
   }
 }
 
-declare module 'npm-packlist' {
-  export default function packlist(tree: object): Promise<string[]>;
-}
-
 declare module 'npm-registry-fetch' {
   const fetch: {
     (uri: string, options: object): Promise<unknown>;

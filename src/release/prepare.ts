@@ -20,7 +20,7 @@ import { edgesWithRoots } from './plan/edits.js';
 import { refuseLinkedLockfiles, unrecordedEdges } from './plan/lockfiles.js';
 import { planRelease } from './plan/release.js';
 import { type Level, planVersions, type Question, versionOf, type Versions } from './plan/versions.js';
-import { branchOf, checkRepos, type Demands } from './read/checks.js';
+import { checkRepos, type Demands, readHead } from './read/checks.js';
 import { checkForges, readForgeProject } from './read/forges.js';
 import { commitsSince, reachableTags, readHistory, taggedAtHead } from './read/history.js';
 import { readLockfiles } from './read/lockfiles.js';
@@ -134,11 +134,10 @@ function rootProjects({ area }: Scope): Project[] {
 }
 
 async function readRepo(unit: Unit, isBumped: boolean) {
-  const tags = unit.fixed && unit.options.conventionalCommits ? await reachableTags(unit) : [];
+  const tags = unit.fixed && unit.options.conventionalCommits ? [...(await reachableTags(unit)).keys()] : [];
   const lastTag = tags.find((tag) => versionInTag(unit, unit.name, tag));
-  const [branch, head, lockfiles, forge] = await Promise.all([
-    branchOf(unit.dir),
-    commitOf(unit.dir, 'HEAD'),
+  const [{ branch, head }, lockfiles, forge] = await Promise.all([
+    readHead(unit.dir),
     readLockfiles(unit),
     isBumped ? readForgeProject(unit) : undefined,
   ]);

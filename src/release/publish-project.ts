@@ -6,6 +6,7 @@ import { refuseUnpublishable } from './npm/packed-manifest.js';
 import { Registry } from './npm/registry.js';
 import { SignIn } from './npm/sign-in.js';
 import type { PackOptions, RegistryOptions } from './options.js';
+import { asPublished } from './plan/dist-tags.js';
 import { refuseLinkedLockfiles } from './plan/lockfiles.js';
 import { versionOf } from './plan/versions.js';
 import { readLockfiles } from './read/lockfiles.js';
@@ -29,7 +30,7 @@ export async function publishProject(
   const id = `${project.name}@${version}`;
   const registry = await Registry.open(project, options);
   const published = await registry.lookUp(stopper.stopped);
-  if (published.versions.has(version)) return `${registry.url} has ${id} already.`;
+  if (published.versions.has(asPublished(version))) return `${registry.url} has ${id} already.`;
 
   refuseUnpublishable(area, project);
   for (const unit of readUnits(area, () => ({})).filter(({ projects }) => projects.includes(project)))

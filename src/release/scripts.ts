@@ -38,14 +38,8 @@ export async function runShown(
   return status;
 }
 
-/** How many packages to work on at once. Where none has one of the scripts, the work only waits for the disk. */
-export function widthFor(
-  projects: readonly Project[],
-  scripts: readonly string[],
-  withScripts: number,
-): number {
-  const hasAny = projects.some((project) => scripts.some((script) => hasScript(project, script)));
-  return hasAny ? withScripts : 16;
+export function hasScripts(projects: readonly (Project | undefined)[], scripts: readonly string[]): boolean {
+  return projects.some((project) => project && scripts.some((script) => hasScript(project, script)));
 }
 
 /** Whether `npm run` is running this script's family around us: `"version": "lank version"` has had its `preversion`. */

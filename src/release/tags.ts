@@ -4,6 +4,10 @@ import type { Unit } from './model.js';
 const sharedPrefix = ({ options }: Unit) => options.tagVersionPrefix ?? 'v';
 const ownPrefix = ({ options }: Unit, name: string) => name + (options.tagVersionSeparator ?? '@');
 
+/** The rules of `git check-ref-format`, and that of `git tag` against a leading dash. */
+export const isTagName = (tag: string) =>
+  !/^-|[\p{Cc} ~^:?*[\\]|\.\.|@\{|(^|\/)(\.|\/|$)|\.lock(\/|$)|\.$/u.test(tag);
+
 export function tagOf(unit: Unit, name: string, version: string): string {
   return (unit.mode === 'independent' ? ownPrefix(unit, name) : sharedPrefix(unit)) + version;
 }

@@ -97,6 +97,11 @@ describe('the tarball', () => {
     });
   });
 
+  test('a bundled dependency that is not installed is refused, and the release is rolled back', async () => {
+    const area = await createReleaseArea({ lib: { dependsOn: ['inner'], bundleDependencies: ['inner'] } });
+    expect(await area.refusal('publish patch --yes', 'E_BUNDLE')).toContain('everything is as it was');
+  });
+
   test('a public package may need a private sibling for development, and not at run time', async () => {
     const area = await createReleaseArea({
       kit: { packages: { a: { dependsOn: ['tool'] }, tool: { private: true } } },
@@ -185,6 +190,13 @@ describe('dist-tags and registries', () => {
       'latest-1': '1.4.1',
       legacy: '1.4.2',
     });
+  });
+
+  test('a version with build metadata is known as the one that the registry keeps', async () => {
+    const area = await createReleaseArea({ lib: { version: '1.0.0+build.5' } });
+    await area.lank('publish from-package --yes --temp-tag');
+    expect(await area.registry.distTags('lib')).toEqual({ latest: '1.0.0' });
+    expect((await area.lank('publish from-package --yes')).stderr).toContain('has every version already');
   });
 
   test('a canary names its commit, pins its siblings and leaves git alone', async () => {

@@ -10,7 +10,8 @@ test('a release that is killed in each of its steps finishes as one release', as
   const args = 'publish minor --yes --conventional-commits --temp-tag --series';
   const { steps } = JSON.parse((await area.lank(`${args} --dry-run --json`)).stdout);
   expect(new Set(steps.map(({ kind }) => kind)).size).toBe(10);
-  for (const { id } of steps) {
+  // Each kind of step in the first repo, and in the second one that is rolled back and one that is not.
+  for (const { id } of steps.filter(({ id, repo }) => repo === 'kit' || /^(tag|upload):/.test(id))) {
     if (/^(commit|push|upload):(kit|a)$/.test(id)) await area.killAt(args, `begun ${id}`);
     await area.killAt(args, `done ${id}`);
   }

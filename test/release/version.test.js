@@ -262,6 +262,23 @@ describe('version', () => {
     expect(area.git(remote, 'cat-file', 'tag', 'v1.0.1')).toContain('PGP SIGNATURE');
   });
 
+  test('many tags are the objects that git would write, and a remote with no atomic push gets them too', async () => {
+    const names = ['a', 'b', 'c', 'd', 'e', '@in/f'];
+    const area = await createReleaseArea({
+      kit: { lerna: { version: 'independent' }, packages: Object.fromEntries(names.map((name) => [name.at(-1), { name }])) },
+    });
+    const remote = remoteOf(area, 'kit');
+    area.git(remote, 'config', 'receive.advertiseAtomic', 'false');
+    const env = { GIT_COMMITTER_DATE: '1700000000 +0100', GIT_COMMITTER_NAME: 'Ren\xe9 "R"' };
+    await area.lank('version patch --yes', { env });
+    expect(area.remoteTags('kit')).toEqual(names.map((name) => `${name}@1.0.1`).sort());
+    await area.must('git', ['tag', '-f', '-a', '-m', '@in/f@1.0.1', '@in/f@1.0.1'], { cwd: 'kit', env });
+    const ids = (dir) => area.git(dir, 'show-ref', '--heads', '--tags');
+    expect(ids(remote)).toBe(ids('kit'));
+    area.change('kit/packages/c');
+    expect((await area.lank('changed')).stdout).toBe('c');
+  });
+
   test('the flags and keys of lerna 2 still work', async () => {
     const git = (version) => ({ a: `github:example/a#r${version}` });
     const area = await createReleaseArea({

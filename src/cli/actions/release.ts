@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { loadArea, withForceLocal } from '../../area/load.js';
+import { readManifest } from '../../area/manifest.js';
 import { LankError } from '../../platform/errors.js';
 import { writeAtomically } from '../../platform/files.js';
 import { withLock } from '../../platform/lock.js';
@@ -180,9 +180,7 @@ export async function release(command: Command): Promise<number> {
     if (call.options.dryRun) return await work();
     return await withLock(folder, async () => {
       // Another release may have had its turn, and changed every version, while this one waited.
-      const area = withForceLocal(await loadArea(process.cwd()), call.options.forceLocal);
-      const versions = ({ projects }: typeof area) => projects.map(({ version }) => version).join();
-      if (versions(area) === versions(call.area)) return work();
+      if (call.area.projects.every(({ dir, version }) => readManifest(dir)?.version === version)) return work();
       throw new LankError('E_LOCKED', 'another release ran while this one waited', {
         hint: 'Run the command again if you still want it.',
       });

@@ -6,6 +6,13 @@ import { rememberSecret } from '../../platform/secrets.js';
 
 export type NpmConfig = Readonly<Record<string, unknown>>;
 
+/** What requests and uploads read. npm's libraries copy their options ten times a request, and npm has some 150. */
+const SETTINGS = new Set([
+  ...['registry', 'access', 'defaultTag', 'provenance', 'provenanceFile', 'otp', 'authType', 'userAgent'],
+  ...['proxy', 'httpsProxy', 'noProxy', 'localAddress', 'maxSockets', 'timeout', 'retry'],
+  ...['strictSSL', 'ca', 'cert', 'key'],
+]);
+
 const loaded = new Map<string, Promise<NpmConfig>>();
 
 async function load(dir: string): Promise<NpmConfig> {
@@ -28,7 +35,8 @@ async function load(dir: string): Promise<NpmConfig> {
           .replace(/^[^:]*:/, ''),
       );
   }
-  return config.flat;
+  // A key with a colon is a scope's registry, or one registry's credentials.
+  return Object.fromEntries(Object.entries(config.flat).filter(([key]) => SETTINGS.has(key) || key.includes(':')));
 }
 
 /** The folder whose .npmrc counts for a package: its repo's, as in npm's workspaces, unless only it has one. */

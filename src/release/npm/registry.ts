@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring';
 import { setTimeout as sleep } from 'node:timers/promises';
 import npmFetch from 'npm-registry-fetch';
 import type { Project } from '../../area/model.js';
@@ -37,9 +38,18 @@ function parseAddress(address: string, name: string): { url: string; auth: NpmCo
   }
   // `yarn run` puts its own mirror in the environment, for which nobody has a token.
   const place = `//${url.host.replace(/^registry\.yarnpkg\.com$/, 'registry.npmjs.org')}${url.pathname.replace(/\/?$/, '/')}`;
-  rememberSecret(decodeURIComponent(url.password));
-  const basic = Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString('base64');
+  const basic = Buffer.from(unescape(`${url.username}:${url.password}`)).toString('base64');
+  for (const secret of [unescape(url.password || url.username), basic]) rememberSecret(secret);
   return { url: url.protocol + place, auth: url.username ? { [`${place}:_auth`]: basic } : {} };
+}
+
+/** A name goes into addresses and to npm as an argument, where `?`, `#` or a leading dash would mean something else. */
+function refuseUnfitName({ name }: Project): void {
+  const parts = name.replace(/^@/, '').split('/');
+  if (!name.startsWith('-') && parts.every((part) => encodeURIComponent(part) === part)) return;
+  throw new LankError('E_UNPUBLISHABLE', `a registry takes no package named ${JSON.stringify(name)}`, {
+    hint: 'Name it with letters, digits, dots and hyphens, or make it private.',
+  });
 }
 
 /** The registry of one package, as npm would choose it. */
@@ -53,6 +63,7 @@ export class Registry {
   ) {}
 
   static async open(project: Project, options: RegistryOptions): Promise<Registry> {
+    refuseUnfitName(project);
     const config = await npmConfigIn(configFolderOf(project));
     const own = recordOf(project.manifest.publishConfig);
     const scoped = `${project.name.split('/')[0] ?? ''}:registry`;
@@ -69,14 +80,8 @@ export class Registry {
     const settings = {
       ...config,
       ...auth,
-      ...{
-        registry: url,
-        [scoped]: url,
-        scope: undefined,
-        cache: undefined,
-        offline: false,
-        preferOffline: false,
-      },
+      registry: url,
+      [scoped]: url,
       access: own.access ?? config.access,
       provenance: own.provenance ?? config.provenance,
       defaultTag: own.tag ?? config.defaultTag,

@@ -1,28 +1,19 @@
 import { readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import packlist from 'npm-packlist';
 import { Header, Pack, ReadEntry } from 'tar';
 import { readManifest } from '../../area/manifest.js';
 import { LankError } from '../../platform/errors.js';
 import { entryAt, isFile, listFolder } from '../../platform/files.js';
 import { recordOf } from '../../platform/json.js';
+import { allPackedFiles, type PackageTree } from '../../platform/packlist.js';
 import { ancestors, displayPath } from '../../platform/paths.js';
 
 // npm's own date, which makes the same files give the same bytes.
 const MTIME = new Date('1985-10-26T08:15:00.000Z');
 
-interface Tree {
-  path: string;
-  package: Readonly<Record<string, unknown>>;
-  isProjectRoot: boolean;
-  isLink: boolean;
-  target?: Tree;
-  edgesOut: { get: (name: string) => { to: Tree | undefined } };
-}
-
 /** As much of npm's tree of installed packages as npm-packlist reads, which it does only for bundled dependencies. */
-function treeOf(top: string, path: string, manifest: Tree['package'], known = new Map<string, Tree>()): Tree {
-  const find = (name: string): Tree | undefined => {
+function treeOf(top: string, path: string, manifest: PackageTree['package'], known = new Map<string, PackageTree>()): PackageTree {
+  const find = (name: string): PackageTree | undefined => {
     const dir = ancestors(path, top)
       .map((folder) => join(folder, 'node_modules', name))
       .find((folder) => isFile(join(folder, 'package.json')));
@@ -37,7 +28,7 @@ function treeOf(top: string, path: string, manifest: Tree['package'], known = ne
     );
   };
   const isLink = entryAt(path)?.isSymbolicLink() ?? false;
-  const tree: Tree = {
+  const tree: PackageTree = {
     path,
     package: manifest,
     isProjectRoot: path === top,
@@ -68,7 +59,7 @@ export async function createTarball({
   prepared,
   licenceFolders,
 }: TarballInput): Promise<Buffer> {
-  const files = await packlist(treeOf(dir, dir, prepared));
+  const files = await allPackedFiles(treeOf(dir, dir, prepared));
   const bins = Object.values(recordOf(prepared.bin)).map((path) => posix.normalize(String(path)));
   const pack = new Pack({
     ...{ cwd: dir, prefix: 'package/', portable: true, gzip: true, mtime: MTIME, strict: true },

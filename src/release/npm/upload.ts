@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { publish } from 'libnpmpublish';
 import npmFetch from 'npm-registry-fetch';
 import { errorCode } from '../../platform/errors.js';
 import { recordOf } from '../../platform/json.js';
@@ -118,8 +119,8 @@ export async function upload(
     try {
       await send(access, {
         // A "tag" key in the manifest would outrank ours.
-        request: async (settings) =>
-          (await import('libnpmpublish')).publish({ ...manifest, tag: undefined }, tarball, {
+        request: (settings) =>
+          publish({ ...manifest, tag: undefined }, tarball, {
             ...settings,
             defaultTag: tag,
           }),

@@ -10,7 +10,12 @@ export interface Published {
   latest: string | undefined;
 }
 
-const isTagName = (tag: string) => semver.validRange(tag) === null && encodeURIComponent(tag) === tag;
+/** A version as the registry keeps it: npm drops a leading `v` and build metadata as it uploads. */
+export const asPublished = (version: string) => semver.clean(version) ?? version;
+
+// npm would read a leading dash as a flag, and a URL would read dots as a way up.
+const isTagName = (tag: string) =>
+  semver.validRange(tag) === null && encodeURIComponent(tag) === tag && !/^(-|\.+$)/.test(tag);
 
 /** `latest`, unless that would hand a prerelease or an older line to everyone who installs the package. */
 export function safeTag(version: string, { versions, latest }: Published): string {
@@ -40,7 +45,7 @@ export function chooseTag(
     : (pre ?? flag ?? standing);
   if (tag === undefined) return { tag: safeTag(version, published), chosen: false };
   if (isTagName(tag)) return { tag, chosen: true };
-  throw new LankError('E_DIST_TAG', `"${tag}" cannot be a dist-tag`, {
+  throw new LankError('E_DIST_TAG', `${JSON.stringify(tag)} cannot be a dist-tag`, {
     hint: 'Use a word such as "next". npm refuses one that reads as a version range.',
     status: 2,
   });

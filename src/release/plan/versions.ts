@@ -28,7 +28,7 @@ export function increment(current: string, type: Increment, preid: string | unde
   const id = preid ?? (typeof existing === 'string' ? existing : 'alpha');
   const next = semver.inc(current, type, id);
   if (next !== null && semver.valid(next)) return next;
-  throw new LankError('E_USAGE', `"${id}" cannot name a prerelease`, {
+  throw new LankError('E_USAGE', `${JSON.stringify(id)} cannot name a prerelease`, {
     hint: 'Give --preid letters, digits and hyphens, like "beta".',
     status: 2,
   });

@@ -1,8 +1,9 @@
 import { LankError } from '../../platform/errors.js';
-import { askGit, checkoutOf, commitOf, git, gitRecords, tryGit } from '../../platform/git.js';
+import { askGit, checkoutOf, git, gitRecords, tryGit } from '../../platform/git.js';
 import { globMatcher } from '../../platform/globs.js';
 import { displayPath } from '../../platform/paths.js';
 import { mapLimited } from '../../platform/schedule.js';
+import { isTagName } from '../tags.js';
 
 /** What a release needs of one repo. */
 export interface Demands {
@@ -15,8 +16,12 @@ export interface Demands {
   remote?: string | undefined;
 }
 
-export const branchOf = async (dir: string) =>
-  (await askGit(dir, ['symbolic-ref', '--quiet', 'HEAD']))?.replace('refs/heads/', '');
+/** The commit and the branch that are checked out. There is neither before the first commit. */
+export async function readHead(dir: string): Promise<{ head?: string; branch?: string }> {
+  const answer = checkoutOf(dir) && (await askGit(dir, ['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD', '--']));
+  const [head, ref = ''] = answer?.split('\n') ?? [];
+  return { head, branch: /^refs\/heads\/(.+)/.exec(ref)?.[1] };
+}
 
 /** Tracked files that differ from HEAD, as paths from the top of the checkout. */
 export async function uncommittedFiles(dir: string): Promise<string[]> {
@@ -45,7 +50,7 @@ export async function remoteRefs(dir: string, remote: string): Promise<Map<strin
   return new Map(lines.map(([id = '', ref = '']) => [ref.replace('^{}', ''), id]));
 }
 
-export async function isAncestor(dir: string, commit: string, of: string): Promise<boolean> {
+async function isAncestor(dir: string, commit: string, of: string): Promise<boolean> {
   return (await tryGit(dir, ['merge-base', '--is-ancestor', commit, of])).status === 0;
 }
 
@@ -55,11 +60,14 @@ async function checkRepo({ dir, clean, commits, allowBranch, tags, remote }: Dem
       hint,
       detail,
     });
-  if (checkoutOf(dir) === undefined || (await commitOf(dir, 'HEAD')) === undefined) {
+  const [{ head, branch }, dirty] = await Promise.all([
+    readHead(dir),
+    clean && checkoutOf(dir) !== undefined ? uncommittedFiles(dir) : [],
+  ]);
+  if (head === undefined) {
     if (!commits) return;
     throw refuse('E_NO_COMMIT', 'has no git commit', 'Commit it, or pass --no-git-tag-version.');
   }
-  const dirty = clean ? await uncommittedFiles(dir) : [];
   if (dirty.length > 0)
     throw refuse(
       'E_DIRTY',
@@ -69,7 +77,12 @@ async function checkRepo({ dir, clean, commits, allowBranch, tags, remote }: Dem
     );
   if (!commits && !allowBranch) return;
 
-  const branch = await branchOf(dir);
+  const unfit = tags.find((tag) => !isTagName(tag));
+  if (unfit !== undefined) {
+    const hint = 'Correct --tag-version-prefix or --tag-version-separator. `git help check-ref-format` has the rules.';
+    throw refuse('E_TAG_NAME', `cannot have a tag named ${JSON.stringify(unfit)}`, hint);
+  }
+
   if (branch === undefined)
     throw refuse(
       'E_DETACHED',
@@ -80,17 +93,20 @@ async function checkRepo({ dir, clean, commits, allowBranch, tags, remote }: Dem
     const hint = `Check out one that matches ${allowBranch.join(', ')}, or pass --allow-branch.`;
     throw refuse('E_BRANCH', `may not be released from the branch "${branch}"`, hint);
   }
-  const refs = remote === undefined ? new Map<string, string>() : await remoteRefs(dir, remote);
+  const [refs, listed] = await Promise.all([
+    remote === undefined ? new Map<string, string>() : remoteRefs(dir, remote),
+    git(dir, ['tag', '--list', '--no-column']),
+  ]);
   if (remote !== undefined) {
     const tip = refs.get(`refs/heads/${branch}`);
     if (tip === undefined) {
       const hint = `Run \`git push -u ${remote} ${branch}\` there first, or pass --no-push.`;
       throw refuse('E_NO_UPSTREAM', `has no branch "${branch}" on ${remote}`, hint);
     }
-    if (!(await isAncestor(dir, tip, 'HEAD')))
+    if (tip !== head && !(await isAncestor(dir, tip, 'HEAD')))
       throw refuse('E_BEHIND', `is behind ${remote}/${branch}`, 'Run `git pull` there.');
   }
-  const local = new Set((await git(dir, ['tag', '--list', '--no-column'])).split('\n'));
+  const local = new Set(listed.split('\n'));
   const taken = tags.filter((tag) => local.has(tag) || refs.has(`refs/tags/${tag}`));
   if (taken.length > 0) {
     const hint = 'Choose another version, or delete a tag that was made by mistake, on the remote too.';

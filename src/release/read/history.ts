@@ -19,9 +19,9 @@ export interface History {
   changed: ReadonlySet<Project>;
 }
 
-/** The tags that HEAD reaches, annotated or not, the nearest first. */
-export async function reachableTags({ dir, inGit, options }: Unit): Promise<string[]> {
-  if (!inGit) return [];
+/** The tags that HEAD reaches, annotated or not, the nearest first, each with its commit. */
+export async function reachableTags({ dir, inGit, options }: Unit): Promise<Map<string, string>> {
+  if (!inGit) return new Map();
   const log = await askGit(dir, [
     'log',
     options.includeMergedTags ? '--topo-order' : '--first-parent',
@@ -29,12 +29,17 @@ export async function reachableTags({ dir, inGit, options }: Unit): Promise<stri
     '--no-show-signature',
     '--decorate=short',
     '--decorate-refs=refs/tags/',
-    '--format=%D',
+    '--format=%H, %D',
   ]);
-  return (log ?? '').split(/\n|, /).flatMap((ref) => /^tag: (.+)$/.exec(ref)?.[1] ?? []);
+  return new Map(
+    (log ?? '').split('\n').flatMap((line) => {
+      const [commit = '', ...refs] = line.split(', ');
+      return refs.filter((ref) => ref.startsWith('tag: ')).map((ref) => [ref.slice('tag: '.length), commit] as const);
+    }),
+  );
 }
 
-export async function refuseShallow({ dir, inGit }: Unit): Promise<void> {
+async function refuseShallow({ dir, inGit }: Unit): Promise<void> {
   if (!inGit || (await askGit(dir, ['rev-parse', '--is-shallow-repository'])) !== 'true') return;
   throw new LankError('E_SHALLOW', `${displayPath(dir)} is a shallow clone that lacks its release tags`, {
     hint: 'Run `git fetch --unshallow --tags` there. In GitHub Actions, check out with `fetch-depth: 0`.',
@@ -42,9 +47,9 @@ export async function refuseShallow({ dir, inGit }: Unit): Promise<void> {
 }
 
 function lastRelease(unit: Unit, project: Project, tags: readonly string[]): string | undefined {
-  const own = tags.filter((tag) => versionInTag(unit, project.name, tag) !== undefined);
+  const versionIn = (tag: string) => versionInTag(unit, project.name, tag);
   // A release that left this package out must not hide its changes, so the tag of its own version comes first.
-  return own.find((tag) => versionInTag(unit, project.name, tag) === project.version) ?? own[0];
+  return tags.find((tag) => versionIn(tag) === project.version) ?? tags.find(versionIn);
 }
 
 function ignoreMatcher({ dir, options: { ignoreChanges = [] } }: Unit): (file: string) => boolean {
@@ -85,7 +90,8 @@ export async function readHistory(area: Area, units: readonly Unit[]): Promise<H
   const bases = new Map<Project, string>();
   const changed = new Set<Project>();
   await mapLimited(units, 8, async (unit) => {
-    const tags = await reachableTags(unit);
+    const commits = await reachableTags(unit);
+    const tags = [...commits.keys()];
     const anyRelease = tags.find((tag) => unit.projects.some(({ name }) => versionInTag(unit, name, tag)));
     for (const project of unit.projects) {
       // One with no version is never tagged.
@@ -94,10 +100,12 @@ export async function readHistory(area: Area, units: readonly Unit[]): Promise<H
       else bases.set(project, tag);
     }
     if (unit.projects.some((project) => !bases.has(project))) await refuseShallow(unit);
-    for (const tag of new Set(unit.projects.flatMap((project) => bases.get(project) ?? []))) {
-      for (const owner of (await filesChangedSince(area, unit, `refs/tags/${tag}`)).map(ownerOf))
-        if (owner && unit.projects.includes(owner) && bases.get(owner) === tag) changed.add(owner);
-    }
+    // The tags of an independent release share a commit, which is compared once.
+    const baseOf = new Map(unit.projects.map((project) => [project, commits.get(bases.get(project) ?? '')]));
+    await mapLimited([...new Set(baseOf.values())].flatMap((commit) => commit ?? []), 4, async (commit) => {
+      for (const owner of (await filesChangedSince(area, unit, commit)).map(ownerOf))
+        if (owner && baseOf.get(owner) === commit) changed.add(owner);
+    });
   });
   return { bases, changed };
 }
@@ -113,7 +121,7 @@ export async function taggedAtHead(unit: Unit): Promise<Project[]> {
   const tags = unit.inGit
     ? ((await askGit(unit.dir, ['tag', '--no-column', '--points-at', 'HEAD']))?.split('\n') ?? [])
     : [];
-  if (tags.length === 0 && (await reachableTags(unit)).length === 0) await refuseShallow(unit);
+  if (tags.length === 0 && (await reachableTags(unit)).size === 0) await refuseShallow(unit);
   return unit.projects.filter(
     ({ name, version }) =>
       version !== undefined && tags.some((tag) => versionInTag(unit, name, tag) === version),

@@ -7,6 +7,7 @@ import type { Destination, ReleaseKind } from '../model.js';
 import { runtimeEdges } from '../npm/packed-manifest.js';
 import { Registry } from '../npm/registry.js';
 import { type Scope, unitOf } from '../plan/candidates.js';
+import { asPublished } from '../plan/dist-tags.js';
 import type { Versions } from '../plan/versions.js';
 
 const REQUESTS_AT_ONCE = 8;
@@ -24,7 +25,7 @@ export async function readDestinations(
   await mapLimited(uploads, REQUESTS_AT_ONCE, async ([project, version]) => {
     const registry = await registryOf(scope, project);
     const published = await registry.lookUp();
-    if (!published.versions.has(version))
+    if (!published.versions.has(asPublished(version)))
       destinations.set(project, registry.destinationOf(version, published));
     else if (kind === 'publish') {
       throw new LankError('E_VERSION_TAKEN', `${registry.url} has ${project.name}@${version} already`, {

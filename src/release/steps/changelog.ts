@@ -11,7 +11,7 @@ import { readCommits } from '../read/commits.js';
 import { loadPreset } from '../read/presets.js';
 import { parseRemote } from '../remote-address.js';
 import { pathOf, type Run } from './context.js';
-import { contentOf, writeFile } from './files.js';
+import { contentOf, writeFiles } from './files.js';
 
 /** Where commits and issues are linked to. Only the host and path are taken, never the credentials of a remote. */
 async function linkContext(dir: string, remote = 'origin'): Promise<object> {
@@ -69,5 +69,5 @@ export async function writeChangelog(
   const file = decodeText(name, contentOf(run, name) ?? Buffer.alloc(0));
   // A legacy code page cannot hold every character, so there the entry keeps its own bytes.
   const added = file.isUnicode ? entry : Buffer.from(entry).toString('latin1');
-  await writeFile(run, repo, name, file.encode(withEntry(file.text, added)));
+  await writeFiles(run, repo, new Map([[name, file.encode(withEntry(file.text, added))]]));
 }

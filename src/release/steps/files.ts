@@ -1,57 +1,47 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
 import { digest } from '../../platform/digest.js';
 import { LankError } from '../../platform/errors.js';
 import { entryAt, unlessAbsent, writeAtomically } from '../../platform/files.js';
 import { editJson } from '../../platform/json-edit.js';
 import { displayPath } from '../../platform/paths.js';
+import { mapLimited } from '../../platform/schedule.js';
 import { readText } from '../../platform/text.js';
-import type { RepoState } from '../journal.js';
 import type { Edit, RepoPlan } from '../model.js';
 import { pathOf, type Run } from './context.js';
 
 export const contentOf = (run: Run, file: string) => unlessAbsent(() => readFileSync(pathOf(run, file)));
 const idOf = (content: Buffer | undefined) => digest(content?.toString('latin1') ?? null);
 
-async function keepCopy(run: Run, repo: RepoPlan, file: string): Promise<RepoState['files'][string]> {
+function refuseSymlink(path: string): void {
+  if (!entryAt(path)?.isSymbolicLink()) return;
+  throw new LankError('E_SYMLINK', `${displayPath(path)} is a symlink, and is not written through`, {
+    hint: 'Replace it with a real file.',
+  });
+}
+
+/** Saves files as they are now, so that whatever happens to them next can be undone. The journal is not yet written. */
+export async function keepCopies(run: Run, repo: RepoPlan, names: readonly string[]): Promise<void> {
   const { files } = run.journal.stateOf(repo);
-  if (files[file]) return files[file];
-  if (entryAt(pathOf(run, file))?.isSymbolicLink()) {
-    throw new LankError(
-      'E_SYMLINK',
-      `${displayPath(pathOf(run, file))} is a symlink, and is not written through`,
-      {
-        hint: 'Replace it with a real file.',
-      },
-    );
-  }
-  const content: Buffer | undefined = contentOf(run, file);
-  const copy = content ? `originals/${digest(file)}` : null;
-  if (content && copy) await writeAtomically(join(run.journal.folder, copy), content);
-  return (files[file] = { copy, written: [idOf(content)] });
+  const fresh = [...new Set(names)].filter((name) => !files[name]);
+  for (const name of fresh) refuseSymlink(pathOf(run, name));
+  const contents = fresh.map((name) => contentOf(run, name));
+  const copies = await run.journal.keepOriginals(digest(fresh), contents);
+  for (const [index, name] of fresh.entries())
+    files[name] = { copy: copies[index] ?? null, written: [idOf(contents[index])] };
 }
 
-/** Saves files as they are now, so that whatever happens to them next can be undone. */
-export async function keepCopies(run: Run, repo: RepoPlan, files: readonly string[]): Promise<void> {
-  await Promise.all([...new Set(files)].map((file) => keepCopy(run, repo, file)));
+/** Notes that these contents are the release's own doing. */
+export async function claim(run: Run, repo: RepoPlan, contents: ReadonlyMap<string, Buffer | undefined>): Promise<void> {
+  await keepCopies(run, repo, [...contents.keys()]);
+  for (const [name, content] of contents) run.journal.stateOf(repo).files[name]?.written.push(idOf(content));
   await run.journal.save();
 }
 
-/** Notes that a file's content, the present one unless given, is the release's own doing. */
-export async function claim(
-  run: Run,
-  repo: RepoPlan,
-  file: string,
-  content: Buffer | undefined = contentOf(run, file),
-): Promise<void> {
-  (await keepCopy(run, repo, file)).written.push(idOf(content));
-  await run.journal.save();
-}
-
-export async function writeFile(run: Run, repo: RepoPlan, file: string, content: Buffer): Promise<void> {
-  await claim(run, repo, file, content);
-  await writeAtomically(pathOf(run, file), content);
+export async function writeFiles(run: Run, repo: RepoPlan, contents: ReadonlyMap<string, Buffer>): Promise<void> {
+  if (contents.size === 0) return;
+  await claim(run, repo, contents);
+  await mapLimited([...contents], 16, ([name, content]) => writeAtomically(pathOf(run, name), content));
 }
 
 /** Sets an entry of a pnpm catalog, in the quotes that it has. */
@@ -71,14 +61,16 @@ function editCatalog(text: string, [, name = '', key = '']: readonly string[], v
 
 /** Changes the values, and no other byte. */
 export async function applyEdits(run: Run, repo: RepoPlan, edits: readonly Edit[]): Promise<void> {
+  const contents = new Map<string, Buffer>();
   for (const name of new Set(edits.map(({ file }) => file))) {
     const file = readText(pathOf(run, name));
     const edit = name.endsWith('.yaml') ? editCatalog : editJson;
     const text = edits
       .filter((one) => one.file === name)
       .reduce((edited, { path, to }) => edit(edited, path, to), file.text);
-    await writeFile(run, repo, name, file.encode(text));
+    contents.set(name, file.encode(text));
   }
+  await writeFiles(run, repo, contents);
 }
 
 /** The files of the release that a script or the user has changed since we wrote them. */
@@ -89,9 +81,10 @@ export function changedByOthers(run: Run, repo: RepoPlan): string[] {
 }
 
 export async function restoreFiles(run: Run, repo: RepoPlan, except: readonly string[] = []): Promise<void> {
-  for (const [file, { copy }] of Object.entries(run.journal.stateOf(repo).files)) {
-    if (except.includes(file)) continue;
+  for (const [file, { copy, written }] of Object.entries(run.journal.stateOf(repo).files)) {
+    // A file that is as it was needs no write, for which a full disk would have no room.
+    if (except.includes(file) || written[0] === idOf(contentOf(run, file))) continue;
     if (copy === null) rmSync(pathOf(run, file), { force: true });
-    else await writeAtomically(pathOf(run, file), readFileSync(join(run.journal.folder, copy)));
+    else await writeAtomically(pathOf(run, file), run.journal.original(copy));
   }
 }

@@ -2,7 +2,7 @@ import { LankError } from '../../platform/errors.js';
 import { commitOf, git, gitRecords, tryGit } from '../../platform/git.js';
 import { displayPath } from '../../platform/paths.js';
 import type { RepoPlan } from '../model.js';
-import { branchOf, remoteRefs } from '../read/checks.js';
+import { readHead, remoteRefs } from '../read/checks.js';
 import { RELOCK_SUBJECT } from '../read/history.js';
 import { pathOf, remoteFor, type StepWork, type Run } from './context.js';
 import { refreshLockfile } from './lockfiles.js';
@@ -54,34 +54,30 @@ export const commit: StepWork = async (run, repo) => {
   else if (await differs(dir, ['--cached'])) await gitCommit(dir, repo, message);
 };
 
-export const tag: StepWork = async (run, repo) => {
-  const kind = repo.options.signGitTag ? '--sign' : '--annotate';
-  for (const name of repo.tags)
-    await git(pathOf(run, repo.dir), ['tag', kind, `--message=${name}`, '--', name]);
-};
-
-async function pushAtomically(run: Run, repo: RepoPlan, tags: readonly string[]): Promise<void> {
+/** Pushes the branch and the tags together or not at all, where the remote can do that. */
+async function pushRefs(run: Run, repo: RepoPlan, tags: readonly string[]): Promise<void> {
   const remote = remoteFor(run, repo);
   const dir = pathOf(run, repo.dir);
-  const refs = [`refs/heads/${repo.branch ?? ''}`, ...tags.map((name) => `refs/tags/${name}`)];
-  const flags = ['--atomic', '--no-verify', '--no-follow-tags'];
-  const { status, stderr } = await tryGit(dir, [
-    'push',
-    ...flags,
-    '--',
-    remote,
-    ...refs.map((ref) => `${ref}:${ref}`),
-  ]);
-  if (status === 0) return;
+  const branch = `refs/heads/${repo.branch ?? ''}`;
+  const tagRefs = tags.map((name) => `refs/tags/${name}`);
+  const send = (refs: readonly string[], ...flags: string[]) =>
+    tryGit(dir, ['push', ...flags, '--no-verify', '--no-follow-tags', '--', remote, ...refs.map((ref) => `${ref}:${ref}`)]);
+  let result = await send([branch, ...tagRefs], '--atomic');
+  if (/does not support --atomic/.test(result.stderr)) {
+    // The branch goes first, so that a refused commit leaves no tag behind.
+    result = await send([branch]);
+    if (result.status === 0 && tagRefs.length > 0) result = await send(tagRefs);
+  }
+  if (result.status === 0) return;
   throw new LankError('E_PUSH', `${remote} did not take the push from ${displayPath(dir)}`, {
-    detail: stderr.replace(/^hint:.*\n/gm, '').trim(),
+    detail: result.stderr.replace(/^hint:.*\n/gm, '').trim(),
     hint: 'If the branch has moved, run `git pull --rebase` there. Otherwise check your right to push to it.',
   });
 }
 
 export const push: StepWork = async (run, repo) => {
   if (repo.remote === undefined) return;
-  await pushAtomically(run, repo, repo.tags);
+  await pushRefs(run, repo, repo.tags);
   run.log.info(
     `${repo.name}: pushed ${repo.tags.length > 3 ? `${repo.tags.length} tags` : repo.tags.join(', ')} to ${repo.remote}`,
   );
@@ -90,7 +86,7 @@ export const push: StepWork = async (run, repo) => {
 /** Completes the lockfiles that had to wait for an upload, in a commit of their own. */
 export const relock: StepWork = async (run, repo) => {
   const dir = pathOf(run, repo.dir);
-  if (repo.commit && (await branchOf(dir)) !== repo.branch) {
+  if (repo.commit && (await readHead(dir)).branch !== repo.branch) {
     throw new LankError('E_BRANCH', `${displayPath(dir)} has left the branch of the release`, {
       hint: `Check out ${repo.branch ?? ''} there.`,
     });
@@ -113,7 +109,7 @@ export const relock: StepWork = async (run, repo) => {
       ? []
       : await gitRecords(dir, ['log', '-z', '--no-show-signature', '--format=%s', `${known}..HEAD`]);
   // Commits that the user has held back are not ours to push.
-  if (ahead.every((subject) => subject.startsWith(RELOCK_SUBJECT))) await pushAtomically(run, repo, []);
+  if (ahead.every((subject) => subject.startsWith(RELOCK_SUBJECT))) await pushRefs(run, repo, []);
   else
     run.log.warn(
       `${repo.name} has commits that are not pushed, so that of its lockfile is not pushed either.`,

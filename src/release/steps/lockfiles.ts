@@ -9,7 +9,7 @@ import type { LockfilePlan, RepoPlan } from '../model.js';
 import { isModernYarn } from '../read/lockfiles.js';
 import { runShown } from '../scripts.js';
 import { folderAsProject, pathOf, type Run } from './context.js';
-import { claim, writeFile } from './files.js';
+import { claim, contentOf, writeFiles } from './files.js';
 
 const managerOf = (file: string) => LOCKFILES[basename(file)] ?? 'npm';
 
@@ -40,7 +40,7 @@ async function editNpmLockfile(run: Run, repo: RepoPlan, name: string): Promise<
   const text =
     body.replaceAll('\n', file.text.includes('\r\n') ? '\r\n' : '\n') +
     file.text.slice(file.text.trimEnd().length);
-  await writeFile(run, repo, name, file.encode(text));
+  await writeFiles(run, repo, new Map([[name, file.encode(text)]]));
 }
 
 function installWords(path: string): string[] {
@@ -87,7 +87,7 @@ export async function refreshLockfile(run: Run, repo: RepoPlan, { file }: Lockfi
     }
     await sleep(1000 * 3 ** (attempt - 1), undefined, { signal: run.stopper.stopped });
   }
-  await claim(run, repo, file);
+  await claim(run, repo, new Map([[file, contentOf(run, file)]]));
 }
 
 /** Brings each lockfile as far as it can go before the release's commit. */

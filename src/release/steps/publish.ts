@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { graphOf, nearest } from '../../area/graph.js';
+import type { Project } from '../../area/model.js';
 import { LankError } from '../../platform/errors.js';
-import { writeAtomically } from '../../platform/files.js';
 import { commitOf } from '../../platform/git.js';
 import { parseJsonObject } from '../../platform/json.js';
 import { schedule } from '../../platform/schedule.js';
@@ -10,7 +10,8 @@ import type { Destination, PackagePlan } from '../model.js';
 import { packProject, scriptsBeforePack } from '../npm/pack.js';
 import { Registry } from '../npm/registry.js';
 import { type Access, moveFromTempTag, TEMP_TAG, upload as uploadTarball } from '../npm/upload.js';
-import { runScripts, widthFor } from '../scripts.js';
+import { asPublished } from '../plan/dist-tags.js';
+import { hasScripts, runScripts } from '../scripts.js';
 import { packageOf, pathOf, projectOf, type StepWork, rootOf, type Run } from './context.js';
 import { applyEdits } from './files.js';
 import { undoFiles } from './roll-back.js';
@@ -35,20 +36,17 @@ export const pack: StepWork = async (run, repo) => {
       repo.packages.flatMap(({ edits }) => edits),
     );
   await runScripts(run, root, scriptsBeforePack(repo.options), repo.options);
+  // With no script to build anything, the order does not matter and the work only waits for the disk.
+  const isScripted = hasScripts(projects, [...scriptsBeforePack(repo.options), 'postpack']);
   const order = {
-    concurrency:
-      run.concurrency ??
-      widthFor(projects, [...scriptsBeforePack(repo.options), 'postpack'], availableParallelism()),
-    after: (project: (typeof projects)[number]) =>
-      nearest(project, graphOf(area).predecessorsOf, (other) => projects.includes(other)),
+    concurrency: run.concurrency ?? (isScripted ? availableParallelism() : 16),
+    after: (project: Project) =>
+      isScripted ? nearest(project, graphOf(area).predecessorsOf, (other) => projects.includes(other)) : [],
   };
   await schedule(projects, order, async (project) => {
     run.stopper.stopped.throwIfAborted();
     const { tarball, manifest } = await packProject(run, project, siblings, repo.options, head);
-    await Promise.all([
-      writeAtomically(journal.packedFile(project.name, 'tgz'), tarball),
-      writeAtomically(journal.packedFile(project.name, 'json'), JSON.stringify(manifest)),
-    ]);
+    await journal.keepPacked(project.name, tarball, manifest);
   });
   await runScripts(run, root, ['postpack'], repo.options);
   if (kind === 'canary') await undoFiles(run, repo);
@@ -84,7 +82,7 @@ export const distTag: StepWork = async (run, repo, step) => {
   const plan = packageOf(repo, step);
   const [access, destination] = await accessFor(run, plan);
   run.log.info(
-    `${repo.name}: tagged ${plan.name}@${plan.version} as ${await moveFromTempTag(access, plan.version, destination)}`,
+    `${repo.name}: tagged ${plan.name}@${plan.version} as ${await moveFromTempTag(access, asPublished(plan.version), destination)}`,
   );
 };
 

@@ -3,7 +3,7 @@ import { askGit, checkoutOf, commitOf, git } from '../../platform/git.js';
 import { displayPath } from '../../platform/paths.js';
 import type { RepoPlan } from '../model.js';
 import { stepId } from '../plan/steps.js';
-import { branchOf, remoteRefs, uncommittedFiles } from '../read/checks.js';
+import { readHead, remoteRefs, uncommittedFiles } from '../read/checks.js';
 import { pathOf, remoteFor, type Run } from './context.js';
 import { changedByOthers, restoreFiles } from './files.js';
 
@@ -73,8 +73,9 @@ export async function undoFiles(run: Run, repo: RepoPlan, { all = false } = {}):
 async function isOurs(run: Run, repo: RepoPlan): Promise<boolean> {
   const dir = pathOf(run, repo.dir);
   const { base = '', head } = run.journal.stateOf(repo);
-  if ((await branchOf(dir)) !== repo.branch) return false;
-  if ([base, head].includes((await commitOf(dir, 'HEAD')) ?? '')) return true;
+  const now = await readHead(dir);
+  if (now.branch !== repo.branch) return false;
+  if ([base, head].includes(now.head ?? '')) return true;
   const parent = repo.options.amend ? await commitOf(dir, `${base}^`) : base;
   return (
     run.journal.data.steps[stepId('commit', repo.dir)] === 'begun' &&

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { askGit, commitOf } from '../../platform/git.js';
 import { mapLimited } from '../../platform/schedule.js';
 import type { ChangelogPlan, RepoPlan } from '../model.js';
-import { runScripts, widthFor } from '../scripts.js';
+import { hasScripts, runScripts } from '../scripts.js';
 import { pathOf, projectOf, type StepWork, rootOf } from './context.js';
 import { applyEdits, keepCopies } from './files.js';
 import { followInLockfiles } from './lockfiles.js';
@@ -23,21 +23,26 @@ export const bump: StepWork = async (run, repo) => {
   if (repo.commit) state.base = await commitOf(dir, 'HEAD');
   if (repo.commit && repo.options.amend) state.index = await askGit(dir, ['write-tree']);
   await keepCopies(run, repo, filesOf(repo));
+  await run.journal.save();
   const log = async (changelog: ChangelogPlan | undefined) => {
     if (changelog) await (await import('./changelog.js')).writeChangelog(run, repo, changelog);
   };
 
   const root = rootOf(run, repo);
-  await runScripts(run, root, ['preversion'], repo.options);
-  // Scripts go one at a time, because they call `git add`, and git has one index.
   const projects = repo.packages.map((plan) => projectOf(run, plan));
-  await mapLimited(repo.packages, widthFor(projects, ['preversion', 'version'], 1), async (plan) => {
-    const project = projectOf(run, plan);
-    await runScripts(run, project, ['preversion'], repo.options);
-    await applyEdits(run, repo, plan.edits);
-    await runScripts(run, project, ['version'], repo.options);
-    await log(plan.changelog);
-  });
+  await runScripts(run, root, ['preversion'], repo.options);
+  if (hasScripts(projects, ['preversion', 'version'])) {
+    // Scripts go one at a time, because they call `git add`, and git has one index.
+    for (const plan of repo.packages) {
+      await runScripts(run, projectOf(run, plan), ['preversion'], repo.options);
+      await applyEdits(run, repo, plan.edits);
+      await runScripts(run, projectOf(run, plan), ['version'], repo.options);
+      await log(plan.changelog);
+    }
+  } else {
+    await applyEdits(run, repo, repo.packages.flatMap(({ edits }) => edits));
+    await mapLimited(repo.packages, 16, ({ changelog }) => log(changelog));
+  }
   await applyEdits(run, repo, repo.edits);
   await log(repo.changelog);
   await runScripts(run, root, ['version'], repo.options);

@@ -1,9 +1,10 @@
 import { createServer, request } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { Parser } from 'tar';
-import { startRegistry } from '../../support/registry.js';
 
 export const TOKEN = 'npm_s3cretT0ken';
+
+export const startVerdaccio = async () => (await import('../../support/registry.js')).startRegistry();
 
 async function unpack(tarball) {
   const [files, modes] = [{}, {}];
@@ -22,9 +23,12 @@ async function unpack(tarball) {
 /**
  * Verdaccio behind a proxy. `fault` sees each request as `{ method, name, headers, isUpload }`, and may answer it
  * with `{ status, headers, body }`. With `stores`, Verdaccio gets the request all the same.
+ * Verdaccio starts at the first request. One that `shared` gives is emptied at the end, and goes on running.
  */
-export async function startFaultyRegistry() {
-  const real = await startRegistry();
+export async function startFaultyRegistry(shared) {
+  let started;
+  const real = () => (started ??= (shared ?? startVerdaccio)());
+  const askReal = async (path, options) => fetch((await real()).url + path, options);
   const server = createServer(async (incoming, outgoing) => {
     const { method, url, headers } = incoming;
     const body = await buffer(incoming).catch(() => undefined);
@@ -35,8 +39,9 @@ export async function startFaultyRegistry() {
     const fault = await registry.fault?.(seen);
     let answer;
     if (!fault || fault.stores) {
+      const target = (await real()).url + url.slice(1);
       answer = await new Promise((done, fail) =>
-        request(real.url + url.slice(1), { method, headers }, done)
+        request(target, { method, headers }, done)
           .on('error', fail)
           .end(body),
       );
@@ -56,17 +61,11 @@ export async function startFaultyRegistry() {
   const registry = {
     url,
     npmrc: `//${host}/:_authToken=${TOKEN}\n`,
-    env: {
-      ...real.env,
-      npm_config_registry: url,
-      YARN_REGISTRY: url,
-      npm_config_fetch_retry_mintimeout: '1',
-    },
     requests: [],
     /** Each `name@version` that Verdaccio took, in order. */
     uploads: [],
     fault: undefined,
-    packument: async (name) => (await fetch(real.url + name.replace('/', '%2f'))).json(),
+    packument: async (name) => (await askReal(name.replace('/', '%2f'))).json(),
     distTags: async (name) => (await registry.packument(name))['dist-tags'],
     async tarball(name, version) {
       const { dist } = (await registry.packument(name)).versions[version];
@@ -75,14 +74,26 @@ export async function startFaultyRegistry() {
     async stop() {
       server.closeAllConnections();
       await new Promise((done) => server.close(done));
-      await real.stop();
+      if (!shared) return (await started)?.stop();
+      const names = new Set(registry.requests.filter(({ isUpload }) => isUpload).map(({ name }) => name));
+      for (const name of names) await (await askReal(`${name.replace('/', '%2f')}/-rev/0`, { method: 'DELETE' })).text();
     },
   };
   return registry;
 }
 
-/** Points a sandbox at a registry, with a token for it. */
+/** Points a sandbox at a registry, with a token for it and caches of its own. */
 export function useRegistry(sandbox, registry) {
   sandbox.write('../npmrc', registry.npmrc);
-  Object.assign(sandbox.env, registry.env, { npm_config_userconfig: sandbox.path('../npmrc') });
+  Object.assign(sandbox.env, {
+    npm_config_userconfig: sandbox.path('../npmrc'),
+    npm_config_registry: registry.url,
+    npm_config_fetch_retry_mintimeout: '1',
+    npm_config_cache: sandbox.path('../caches/npm'),
+    npm_config_cache_dir: sandbox.path('../caches/pnpm'),
+    npm_config_store_dir: sandbox.path('../caches/pnpm-store'),
+    YARN_REGISTRY: registry.url,
+    YARN_CACHE_FOLDER: sandbox.path('../caches/yarn'),
+    YARN_DISABLE_SELF_UPDATE_CHECK: 'true',
+  });
 }

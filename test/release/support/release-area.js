@@ -1,13 +1,15 @@
 import { chmodSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { expect, onTestFinished } from 'vitest';
-import { digest } from '../../../src/platform/digest.js';
+import { afterAll, expect, onTestFinished } from 'vitest';
 import { createSandbox } from '../../support/area.js';
 import { Sandbox } from '../../support/sandbox.js';
-import { startFaultyRegistry, useRegistry } from './faulty-registry.js';
+import { startFaultyRegistry, startVerdaccio, useRegistry } from './faulty-registry.js';
 import { addRemote, remoteOf, subjectsIn, tagsIn } from './remotes.js';
+
+// The tests of a file run in turn, and share one Verdaccio.
+let verdaccio;
+afterAll(async () => (await verdaccio)?.stop());
 
 /** A script that notes that it ran, and at which version. */
 export const noted = (...scripts) =>
@@ -61,8 +63,6 @@ class ReleaseArea extends Sandbox {
       env: { KILL_AT: moment, NODE_OPTIONS: `--import=${killer}` },
     });
     expect(signal, `${moment}\n${all}`).toBe('SIGKILL');
-    // The lock of a dead process lapses after some seconds, which this spares us.
-    this.remove(join(tmpdir(), `lank-${digest(this.path('.lank/release'))}.lock`));
   }
 
   /** Runs a call that has to fail with a code, and returns all that it said. */
@@ -75,7 +75,7 @@ class ReleaseArea extends Sandbox {
 }
 
 /**
- * Repos with bare remotes, and a registry of their own. An entry with `packages` is a monorepo, and `lerna` is its
+ * Repos with bare remotes, and an empty registry. An entry with `packages` is a monorepo, and `lerna` is its
  * lerna.json. `tags` are put on the first commit.
  */
 export async function createReleaseArea(repos) {
@@ -83,7 +83,7 @@ export async function createReleaseArea(repos) {
     { '../ran.log': '', '.lankrc.json': Object.keys(repos) },
     (root) => new ReleaseArea(root),
   );
-  area.registry = await startFaultyRegistry();
+  area.registry = await startFaultyRegistry(() => (verdaccio ??= startVerdaccio()));
   onTestFinished(() => area.registry.stop());
   useRegistry(area, area.registry);
   area.env.RAN_LOG = area.path('../ran.log');

@@ -2,7 +2,7 @@ export const remoteOf = (area, dir) => area.path(`../remotes/${dir === '.' ? 'ro
 
 /** Gives a repo a bare remote, and pushes to it. */
 export function addRemote(area, dir) {
-  area.git('.', 'init', '-q', '--bare', '-b', 'main', remoteOf(area, dir));
+  area.git('.', 'init', '-q', '--bare', '--template=', '-b', 'main', remoteOf(area, dir));
   area.git(dir, 'remote', 'add', 'origin', remoteOf(area, dir));
   area.git(dir, 'push', '-q', '-u', '--tags', 'origin', 'main');
 }
