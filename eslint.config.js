@@ -9,7 +9,7 @@ const everyFolderBut = (names) => `^(\\.\\./)+(?!\\.\\./|(${names.join('|')})/)`
 
 const privateNx = { regex: '^(nx($|/)|@nx/devkit/)', message: 'Use the public entry of @nx/devkit only.' };
 const anyNx = { regex: '^(nx($|/)|@nx/)', message: 'Only adapters import Nx.' };
-const upward = (regex) => ({ regex, message: 'Imports point down only: see docs/architecture.md.' });
+const upward = (regex) => ({ regex, message: 'Imports point down only: see CONTRIBUTING.md.' });
 
 /** Forbids the patterns in `import … from` and in `import()` alike. */
 const forbid = (...patterns) => ({
