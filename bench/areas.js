@@ -1,7 +1,7 @@
 export const namesOf = (count) => Array.from({ length: count }, (_, index) => `p${index}`);
 
 /** The projects of every case form a tree, in which each depends on its parent. */
-export const parentOf = (index) => (index === 0 ? [] : [`p${(index - 1) >> 1}`]);
+const parentOf = (index) => (index === 0 ? [] : [`p${(index - 1) >> 1}`]);
 
 export const SCRIPTS = { build: 'mkdir -p dist && cp index.js dist', test: 'true' };
 export const TARGET_DEFAULTS = {

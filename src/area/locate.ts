@@ -8,6 +8,7 @@ import { placesBeside, resolveFolders } from './folders.js';
 import { lankrcIn, parseLankrc } from './lankrc.js';
 import { readManifest } from './manifest.js';
 import type { Source } from './model.js';
+import { type Area } from './model.js';
 import { lernaFileIn, readMonorepo } from './monorepo.js';
 
 /** From the current folder up to its repo's root, and then the folders above that root. */
@@ -76,4 +77,10 @@ export async function locateSource(cwd: string): Promise<Source | undefined> {
       ? readCheckouts(cwd)
       : lernaSource(above))
   );
+}
+
+/** Where an area's Nx workspace may lie, the likeliest first: from `cwd` upwards, then its root and each repo. */
+export function workspaceCandidates({ root, repos }: Area, cwd: string): string[] {
+  const inArea = [root, ...repos.map(({ dir }) => dir)];
+  return [...ancestors(cwd).filter((dir) => inArea.some((folder) => isWithin(folder, dir))), ...inArea];
 }

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { LankError } from '../platform/errors.js';
-import { isRecord, parseJsonObject } from '../platform/json.js';
+import { isRecord, isStrings, parseJsonObject } from '../platform/json.js';
 import { displayPath } from '../platform/paths.js';
 import { placeOf, readConfig, refuseLegacyText, type TextFile } from '../platform/text.js';
 import { uncut } from './cut-mark.js';
@@ -60,4 +60,9 @@ export function peekPackageName(dir: string): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+export function isBundled(manifest: Manifest, name: string): boolean {
+  const bundled = manifest.bundleDependencies ?? manifest.bundledDependencies;
+  return bundled === true || (isStrings(bundled) && bundled.includes(name));
 }

@@ -102,3 +102,14 @@ export function packageFolders(dir: string, { globs, file }: Monorepo): string[]
     .sort();
   return [...new Set(folders.map(realPath))];
 }
+
+export function excludedBy({ globs }: Monorepo, path: string): string | undefined {
+  return globs.filter(isExclusion).find((glob) => globMatcher([glob.slice(1)])(path));
+}
+
+/** Whether a monorepo's globs take in a folder, given by its path from the root. */
+export function covers(monorepo: Monorepo, path: string): boolean {
+  const isOutside = (text: string) => text.startsWith('../');
+  const globs = monorepo.globs.filter((glob) => !isExclusion(glob) && isOutside(glob) === isOutside(path));
+  return !/(^|\/)\.[^./]/.test(path) && globMatcher(globs)(path) && excludedBy(monorepo, path) === undefined;
+}

@@ -1,4 +1,5 @@
 import { ownerFinder, type RepoChanges } from '../area/changes.js';
+import { lookupsOf } from '../area/lookups.js';
 import type { Project } from '../area/model.js';
 import { count } from '../platform/log.js';
 import { relativePath } from '../platform/paths.js';
@@ -19,7 +20,7 @@ export function touchedProjects(workspace: Workspace, changes: readonly RepoChan
   const touched = new Map<Project, string>();
   for (const change of changes) {
     const { repo } = change;
-    const projects = area.projects.filter((project) => project.repo === repo);
+    const projects = lookupsOf(area).projectsIn(repo);
     if ('unknown' in change) {
       for (const project of projects)
         touched.set(project, `nothing to compare with, because ${change.unknown}`);

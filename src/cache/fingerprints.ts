@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { closure, graphOf } from '../area/graph.js';
+import { lookupsOf } from '../area/lookups.js';
 import type { Project } from '../area/model.js';
 import { sharedTreeFinder } from '../install/shared/contents.js';
 import { linkedSiblings } from '../link/state.js';
@@ -79,11 +80,11 @@ export async function takeFingerprints(
 ) {
   const { area } = workspace;
   const { dependenciesOf, dependentsOf } = graphOf(area);
-  const byName = new Map(area.projects.map((project) => [project.name, project]));
+
   const links = new Map(area.projects.map((project) => [project, linkedSiblings(area, project)]));
   const sharedTreeOf = sharedTreeFinder(area);
   const linkedTo = (project: Project) => [
-    ...[...(links.get(project)?.keys() ?? [])].flatMap((name) => byName.get(name) ?? []),
+    ...[...(links.get(project)?.keys() ?? [])].flatMap((name) => lookupsOf(area).named(name) ?? []),
     ...(sharedTreeOf(project)?.siblings ?? []),
   ];
   const below = (project: Project) =>

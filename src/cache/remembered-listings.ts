@@ -2,7 +2,7 @@
 // in the folder changes, ignored files included: no ignore rule can then hide an edit.
 import { lstatSync, readdirSync, readFileSync, type Stats } from 'node:fs';
 import { digest } from '../platform/digest.js';
-import { writeAtomically } from '../platform/files.js';
+import { replaceFile } from '../platform/files.js';
 import { recordOf } from '../platform/json.js';
 
 /** Past this many entries git is the quicker. */
@@ -75,6 +75,6 @@ export async function rememberedListings(
     listings[dir] = { state, answer: state === TOO_LARGE ? '' : answer };
     isChanged = true;
   }
-  if (isChanged) await writeAtomically(file, JSON.stringify({ version: 1, listings }));
+  if (isChanged) replaceFile(file, JSON.stringify({ version: 1, listings }));
   return answers;
 }

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { ownerFinder } from '../area/changes.js';
+import { lookupsOf } from '../area/lookups.js';
 import type { Area, Project, Repo } from '../area/model.js';
 import { digest } from '../platform/digest.js';
 import { isWithin, relativePath } from '../platform/paths.js';
@@ -37,8 +38,8 @@ export function outputMatcher(
   repo: Repo,
   tracked: readonly string[] = [],
 ): (path: string) => boolean {
-  const matchers = area.projects
-    .filter((project) => project.repo === repo)
+  const matchers = lookupsOf(area)
+    .projectsIn(repo)
     .flatMap((project) =>
       outputsOf(project)
         .filter((globs) => !globs.every(isExclusion))
@@ -60,7 +61,7 @@ async function sortOut(
   ownerOf: (path: string) => Project | undefined,
 ) {
   const { root, area } = workspace;
-  const projects = area.projects.filter((project) => project.repo === repo);
+  const projects = lookupsOf(area).projectsIn(repo);
   const manifests = new Set(listed.flatMap(({ path }) => (path.endsWith('package.json') ? path : [])));
   let files = listed;
   for (const { dir } of projects) {

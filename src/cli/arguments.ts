@@ -16,6 +16,14 @@ function spellSwitch(command: Command, word: string): string[] {
   return wanted?.long === undefined ? [] : [wanted.long];
 }
 
+/** Commander takes no more words after `--files=a`, as it does after `--files a` and as multibot does. */
+function openList(command: Command, word: string): string[] {
+  const [, flag = '', value = ''] = /^(--[\w-]+)=([^-].*)$/s.exec(word) ?? [];
+  // Where the command has arguments, the next word may be one of those.
+  const isOpen = findOption(command, flag)?.variadic && command.registeredArguments.length === 0;
+  return isOpen ? [flag, value] : [word];
+}
+
 /** Moves the command's name to the front, because lank's flags may stand before it: `lank -m app exec -- pwd`. */
 export function arrangeArguments(
   program: Command,
@@ -29,7 +37,11 @@ export function arrangeArguments(
       const flags = [...args.slice(0, index), ...args.slice(index + 1, end)];
       return {
         command,
-        words: [word, ...flags.flatMap((flag) => spellSwitch(command, flag)), ...args.slice(end)],
+        words: [
+          word,
+          ...flags.flatMap((flag) => spellSwitch(command, flag)).flatMap((flag) => openList(command, flag)),
+          ...args.slice(end),
+        ],
       };
     }
     if (!word.startsWith('-') && !previous.startsWith('-')) break;

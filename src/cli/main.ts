@@ -27,5 +27,7 @@ function commanderProblem({ code, message }: CommanderError, help: string): Erro
     '\n',
   );
   const hints = [...suggestion.map((line) => line.replace(/^\(|\)$/g, '')), help];
-  return usageError(cause.replace(/^error: /, '').replace(/\.$/, ''), hints.join('\n'));
+  // The value of a misspelt flag may be a token.
+  const problem = cause.replace(/^(error: unknown option '[^=]+)=.*/, "$1'");
+  return usageError(problem.replace(/^error: /, '').replace(/\.$/, ''), hints.join('\n'));
 }

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { ownVersion } from '../platform/version.js';
+import { ownVersion } from '../platform/own-package.js';
 import { findOption } from './arguments.js';
 import { buildCommand, type CommandDefinition } from './command.js';
 import { affectedCommand, pinCommand } from './commands/affected.js';

@@ -1,7 +1,8 @@
 import { Readable } from 'node:stream';
-import type { ExecutorContext, Task, TaskGraph, TargetConfiguration } from '@nx/devkit';
+import type { ExecutorContext, TargetConfiguration, Task, TaskGraph } from '@nx/devkit';
 import { nearest } from '../area/graph.js';
 import { loadArea } from '../area/load.js';
+import { lookupsOf } from '../area/lookups.js';
 import type { Area, Project } from '../area/model.js';
 import { BAIL_VARIABLE, PARALLEL_VARIABLE } from '../graph/invocation.js';
 import { projectMark } from '../graph/metadata.js';
@@ -47,7 +48,7 @@ async function perform<Options>(
   try {
     const area = await loading;
     const config = context.projectsConfigurations.projects[id.project];
-    const project = area.projects.find(({ name }) => name === projectMark(config)?.package);
+    const project = lookupsOf(area).named(projectMark(config)?.package ?? '');
     if (!project) {
       throw new LankError('E_NOT_IN_AREA', `${id.project} is not a project of the area`, {
         hint: 'List it in .lankrc or lerna.json, and check that "nx-lank" is among the plugins in nx.json.',

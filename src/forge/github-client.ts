@@ -1,7 +1,7 @@
 import { Octokit } from '@octokit/core';
 import { retry } from '@octokit/plugin-retry';
 import { throttling } from '@octokit/plugin-throttling';
-import { ownVersion } from '../platform/version.js';
+import { ownVersion } from '../platform/own-package.js';
 
 export interface GitHubAccess {
   /** `github.com`, an Enterprise host with or without `https://`, or the whole address of an API. */

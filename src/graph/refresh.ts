@@ -4,8 +4,8 @@ import { dirname, join } from 'node:path';
 import type { Area } from '../area/model.js';
 import { REFRESH_FILE, SCRATCH, STAND_IN_FILE, standInOf } from '../cache/layout.js';
 import { isFile, unlessAbsent } from '../platform/files.js';
+import { builtEntry } from '../platform/own-package.js';
 import { isRunning } from '../platform/process-id.js';
-import { builtEntry } from '../platform/version.js';
 
 /**
  * Makes Nx's daemon build its graph again, by changing a file that it watches and git ignores. The file goes into a

@@ -1,8 +1,8 @@
 // The hook before a run needs the projects as Nx finally merged them, and is not given them.
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { SCRATCH } from '../cache/layout.js';
-import { unlessAbsent } from '../platform/files.js';
+import { replaceFile, unlessAbsent } from '../platform/files.js';
 import type { NxProjects } from './dependencies.js';
 import { daemonId } from './refresh.js';
 
@@ -16,10 +16,7 @@ export function rememberProjects(root: string, projects: NxProjects): void {
   if (daemon === undefined) return;
   // The daemon keeps its graph and starts a new worker for each run. Reading this takes that one far less time
   // than loading @nx/devkit to ask for the graph.
-  const draft = `${fileIn(root)}.${process.pid}`;
-  mkdirSync(dirname(draft), { recursive: true });
-  writeFileSync(draft, JSON.stringify({ daemon, projects }));
-  renameSync(draft, fileIn(root));
+  replaceFile(fileIn(root), JSON.stringify({ daemon, projects }));
 }
 
 export async function recallProjects(root: string): Promise<NxProjects> {

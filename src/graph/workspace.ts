@@ -2,12 +2,12 @@ import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { NxJsonConfiguration } from '@nx/devkit';
+import { workspaceCandidates } from '../area/locate.js';
 import type { Area } from '../area/model.js';
 import type { Workspace } from '../cache/sources.js';
 import { errorCode } from '../platform/errors.js';
 import { isFile } from '../platform/files.js';
 import { parseJsonObject } from '../platform/json.js';
-import { ancestors, isWithin } from '../platform/paths.js';
 import { readText } from '../platform/text.js';
 import { declaredOutputs } from './declared.js';
 import { PLUGIN, pluginEntries } from './options.js';
@@ -31,9 +31,7 @@ export function workspaceAt(root: string, area: Area): Workspace {
 
 /** The Nx workspace in which an area's plugin is registered: the nearest to `cwd`, or else any in the area. */
 export function findWorkspace(area: Area, cwd: string): Workspace | undefined {
-  const inArea = [area.root, ...area.repos.map(({ dir }) => dir)];
-  const near = ancestors(realpathSync(cwd)).filter((dir) => inArea.some((folder) => isWithin(folder, dir)));
-  const root = [...near, ...inArea].find((dir) => {
+  const root = workspaceCandidates(area, realpathSync(cwd)).find((dir) => {
     const path = join(dir, 'nx.json');
     return isFile(path) && pluginEntries(readNxJson(path)).some(({ plugin }) => plugin === PLUGIN);
   });

@@ -4,14 +4,13 @@ import { dirname, join } from 'node:path';
 import type { Area } from '../area/model.js';
 import { LankError } from '../platform/errors.js';
 import { withoutRepoVariables } from '../platform/git.js';
-import { recordOf } from '../platform/json.js';
 import { keepingLock } from '../platform/lock.js';
 import { displayPath, isWithin } from '../platform/paths.js';
 import { type OutputSink, runProcess } from '../platform/process.js';
-import { findCommand, withPath } from '../platform/search-path.js';
 import { shown } from '../platform/safe-text.js';
+import { findCommand, withPath } from '../platform/search-path.js';
 import type { Stopper } from '../platform/stopper.js';
-import { environmentOf } from '../run/environment.js';
+import { environmentOf, lifecycleVariables } from '../run/environment.js';
 import type { Scripts } from './lifecycle.js';
 import { modulesOf } from './modules.js';
 import { heldRepos, nestingMark } from './nesting.js';
@@ -81,28 +80,18 @@ export function runManager(channel: Channel, words: readonly string[], cwd: stri
   return runTethered(channel, words, cwd, env);
 }
 
-function packageVariables(prefix: string, value: unknown): [string, string][] {
-  if (['string', 'number', 'boolean'].includes(typeof value)) return [[prefix, String(value)]];
-  return Object.entries(recordOf(value)).flatMap(([key, inner]) =>
-    packageVariables(`${prefix}_${key}`, inner),
-  );
-}
-
 /** Runs scripts with the variables that npm gives them. `npm run` itself would add their `pre` and `post` scripts. */
 export async function runScripts(channel: Channel, { project, client, lines }: Scripts): Promise<number> {
   const { dir, manifest } = project;
-  const { name, version, config, engines } = manifest;
+
   const command = findCommand(client, dir);
   for (const [script, line] of lines) {
     const env = environmentOf(channel.area, { project, script, run: line });
     await say(channel, `> ${script}: ${line}`);
     const status = await runTethered(channel, line, dir, {
       ...withPath(env, { last: [join(pnpmFolder(), 'dist/node-gyp-bin')] }),
-      ...Object.fromEntries(packageVariables('npm_package', { name, version, config, engines })),
-      npm_package_json: join(dir, 'package.json'),
-      npm_lifecycle_event: script,
+      ...lifecycleVariables(dir, manifest, script),
       npm_lifecycle_script: line,
-      npm_node_execpath: process.execPath,
       npm_execpath: command && realpathSync(command),
       npm_config_user_agent: `${client}/? node/${process.version} ${process.platform} ${process.arch}`,
       INIT_CWD: dir,

@@ -10,15 +10,25 @@ import { readStored } from '../platform/stored.js';
 export const workFolderOf = ({ dir }: Repo) => join(dir, '.lank-installing');
 export const holderFileOf = (repo: Repo) => join(workFolderOf(repo), 'holder.json');
 
-function isHeld(repo: Repo): boolean {
-  const { pid, start } = readStored(holderFileOf(repo), 1) ?? {};
-  return typeof pid === 'number' && isRunning({ pid, start: typeof start === 'string' ? start : undefined });
+/** The repos in which an install has begun and not ended, each with its process where that still runs. */
+export function unendedInstalls({
+  repos,
+  projects,
+}: Pick<Area, 'repos' | 'projects'>): { repo: Repo; runningAs: number | undefined }[] {
+  const cut = new Set(projects.filter(({ manifest }) => CUT_MARK in manifest).map(({ repo }) => repo));
+  return repos
+    .filter((repo) => cut.has(repo) || entryAt(workFolderOf(repo)))
+    .map((repo) => {
+      const { pid, start } = readStored(holderFileOf(repo), 1) ?? {};
+      const isHeld =
+        typeof pid === 'number' && isRunning({ pid, start: typeof start === 'string' ? start : undefined });
+      return { repo, runningAs: isHeld ? pid : undefined };
+    });
 }
 
 /** Puts back what a killed install left changed, and says whether there was any. Cheap where there is none. */
 export async function undoInterrupted(area: Area, log?: Log): Promise<boolean> {
-  const cut = new Set(area.projects.filter(({ manifest }) => CUT_MARK in manifest).map(({ repo }) => repo));
-  const repos = area.repos.filter((repo) => (cut.has(repo) || entryAt(workFolderOf(repo))) && !isHeld(repo));
+  const repos = unendedInstalls(area).flatMap(({ repo, runningAs }) => (runningAs === undefined ? repo : []));
   if (repos.length === 0) return false;
   log?.info(`Putting back what an interrupted install left in ${repos.map(({ name }) => name).join(', ')}.`);
   const { holding } = await import('./hold.js');

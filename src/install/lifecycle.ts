@@ -61,7 +61,7 @@ function areScriptsOff({ dir, repo }: Project, more: readonly string[]): boolean
 }
 
 /** Whether this command was started by one of the project's lifecycle scripts, whose runner sees to the rest. */
-export function isCalledBy({ dir }: Project): boolean {
+function isCalledBy({ dir }: Project): boolean {
   const { npm_lifecycle_event: event = '', npm_package_json: manifest } = process.env;
   return (
     LIFECYCLE.includes(event) &&

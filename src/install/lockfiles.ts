@@ -1,11 +1,12 @@
 import { join } from 'node:path';
 import { DEPENDENCY_SECTIONS, type Edge } from '../area/model.js';
 import { isFile, writeAtomically } from '../platform/files.js';
-import { parseJsonObject, recordOf } from '../platform/json.js';
+import { dig, parseJsonObject } from '../platform/json.js';
 import { LOCKFILES } from '../platform/package-manager.js';
 import { relativePath } from '../platform/paths.js';
 import { readText } from '../platform/text.js';
 import { parseYaml } from '../platform/yaml.js';
+import { yarnRequests } from '../platform/yarn-lock.js';
 import type { Manager } from './managers.js';
 
 /** The lockfile that a manager reads in a folder. */
@@ -16,8 +17,6 @@ export function lockfileIn(dir: string, { kind, name }: Manager): string | undef
     .map((file) => join(dir, file))
     .findLast(isFile);
 }
-
-const dig = (value: unknown, ...keys: string[]) => keys.reduce((inner, key) => recordOf(inner)[key], value);
 
 /** Tells whether a lockfile has an answer for a dependency, as its spec stands now. */
 export function lockedIn(dir: string, path: string): (edge: Edge) => boolean {
@@ -36,8 +35,7 @@ export function lockedIn(dir: string, path: string): (edge: Edge) => boolean {
       return DEPENDENCY_SECTIONS.some((section) => dig(importer, section, key, 'specifier') === spec);
     };
   }
-  const headings = file.text.match(/^[^\s#].*(?=:\r?$)/gm) ?? [];
-  const asked = new Set(headings.flatMap((line) => line.replaceAll('"', '').split(', ')));
+  const asked = new Set(yarnRequests(file.text));
   return ({ key, spec }) => asked.has(`${key}@${spec}`) || asked.has(`${key}@npm:${spec}`);
 }
 
@@ -58,8 +56,6 @@ export async function cutPnpmLockfile(dir: string, path: string, cut: readonly E
 
 /** The packages that newer Yarn had to add to a lockfile. */
 export function addedResolutions(before: string, after: string): string[] {
-  const entries = (text: string) =>
-    (text.match(/^"?[^\s#].*@.*(?=:\r?$)/gm) ?? []).flatMap((line) => line.replaceAll('"', '').split(', '));
-  const known = new Set(entries(before));
-  return entries(after).filter((entry) => !known.has(entry));
+  const known = new Set(yarnRequests(before));
+  return yarnRequests(after).filter((entry) => !known.has(entry));
 }

@@ -8,6 +8,7 @@ import { recordOf } from '../platform/json.js';
 import { ancestors, displayPath } from '../platform/paths.js';
 import { readText } from '../platform/text.js';
 import { parseYaml } from '../platform/yaml.js';
+import { isModernYarn } from '../platform/yarn-lock.js';
 
 /** `berry` is Yarn 2 and later. Any other client is taken to know `install` and nothing more. */
 export type ManagerKind = 'npm' | 'pnpm' | 'yarn' | 'berry' | 'other';
@@ -27,7 +28,7 @@ function isBerry({ dir, repo, manifest: { packageManager } }: Project): boolean 
   const major = typeof packageManager === 'string' ? /^yarn@(\d+)/.exec(packageManager)?.[1] : undefined;
   if (major !== undefined) return Number(major) > 1;
   const lockfile = textAt(join(dir, 'yarn.lock'));
-  if (lockfile !== '') return /^__metadata:/m.test(lockfile);
+  if (lockfile !== '') return isModernYarn(lockfile);
   return ancestors(dir, repo.dir).some((folder) => isFile(join(folder, '.yarnrc.yml')));
 }
 

@@ -1,6 +1,6 @@
+import { lookupsOf } from '../area/lookups.js';
 import type { Area, Project, Repo } from '../area/model.js';
 import { isRoot } from '../area/roots.js';
-import { lookupsOf } from '../link/lookups.js';
 
 export const projectsIn = (area: Area, repo: Repo) => lookupsOf(area).projectsIn(repo);
 

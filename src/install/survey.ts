@@ -1,7 +1,7 @@
 import { join } from 'node:path';
+import { lookupsOf } from '../area/lookups.js';
 import type { Area, Project, Repo } from '../area/model.js';
 import { packageFolders } from '../area/monorepo.js';
-import { lookupsOf } from '../link/lookups.js';
 import { LankError } from '../platform/errors.js';
 import { isFile } from '../platform/files.js';
 import { isStrings, recordOf } from '../platform/json.js';

@@ -1,6 +1,6 @@
+import { lookupsOf } from '../area/lookups.js';
 import { type Area, DEPENDENCY_SECTIONS, type Edge, type Project } from '../area/model.js';
 import { isExclusion } from '../area/monorepo.js';
-import { lookupsOf } from '../link/lookups.js';
 import { globMatcher } from '../platform/globs.js';
 import { grouped } from '../platform/grouped.js';
 import { type Edit, INSTALLED_SECTIONS, removalsOf } from './edits.js';

@@ -1,10 +1,9 @@
 import { dirname, join, posix } from 'node:path';
-import { isPackageName, readManifest } from '../area/manifest.js';
+import { lookupsOf } from '../area/lookups.js';
+import { isBundled, isPackageName, readManifest } from '../area/manifest.js';
 import type { Area, Manifest, Project } from '../area/model.js';
 import { entryAt } from '../platform/files.js';
-import { isStrings } from '../platform/json.js';
 import { filesBelow, isCopy } from './held.js';
-import { lookupsOf } from './lookups.js';
 import { resolvePackage } from './observe.js';
 import { packedFiles } from './packed.js';
 import type { Site } from './sites.js';
@@ -19,7 +18,7 @@ interface Member {
   below: Map<string, string>;
 }
 
-export const runtimeDependencies = ({ dependencies, optionalDependencies }: Manifest = {}) =>
+const runtimeDependencies = ({ dependencies, optionalDependencies }: Manifest = {}) =>
   Object.keys({ ...dependencies, ...optionalDependencies }).filter(isPackageName);
 
 /** The peers that a package leaves to whoever uses it. */
@@ -27,11 +26,6 @@ export const peersOf = (manifest: Manifest = {}) =>
   Object.keys(manifest.peerDependencies ?? {}).filter(
     (name) => isPackageName(name) && !runtimeDependencies(manifest).includes(name),
   );
-
-function isBundled({ manifest }: Project, name: string): boolean {
-  const bundled = manifest.bundleDependencies ?? manifest.bundledDependencies;
-  return bundled === true || (isStrings(bundled) && bundled.includes(name));
-}
 
 const lineOf = (member: Member): Member[] => [member, ...(member.parent ? lineOf(member.parent) : [])];
 
@@ -56,7 +50,7 @@ export function copyContents(
   const peers = new Set(peersOf(sibling.manifest));
   const wantsRelease = (name: string) => edgesFrom(sibling).some(({ key, local }) => key === name && !local);
   const siteHas = (name: string, source: string) =>
-    !isBundled(sibling, name) &&
+    !isBundled(sibling.manifest, name) &&
     !projectAt(source) &&
     !isCopy(source) &&
     !isLinkedAtSite(name) &&

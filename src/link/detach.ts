@@ -1,9 +1,9 @@
+import { lookupsOf } from '../area/lookups.js';
 import type { Area, Repo } from '../area/model.js';
 import { withRoots } from '../area/roots.js';
 import { relativePath } from '../platform/paths.js';
 import { type Journal, linkedByMode } from './journal.js';
 import { prepareLinkAt, preparePeersAt, prepareUnlinkAt } from './link.js';
-import { lookupsOf } from './lookups.js';
 import { observe } from './observe.js';
 import { sitesOf } from './sites.js';
 

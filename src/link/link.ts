@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { lookupsOf } from '../area/lookups.js';
 import type { Area, Project } from '../area/model.js';
 import { withRoots } from '../area/roots.js';
 import { LankError } from '../platform/errors.js';
@@ -7,7 +8,6 @@ import { ancestors, displayPath } from '../platform/paths.js';
 import { copyContents } from './contents.js';
 import { changesTo } from './held.js';
 import type { Link } from './journal.js';
-import { lookupsOf } from './lookups.js';
 import { findOwnPackage, type Installed, observe } from './observe.js';
 import { type ChooseLender, librariesOf, wantedPeerLinks } from './peers.js';
 import {

@@ -1,5 +1,5 @@
+import { lookupsOf } from '../area/lookups.js';
 import type { Area, Project, Repo } from '../area/model.js';
-import { lookupsOf } from './lookups.js';
 
 /** A folder whose node_modules is linked: a project, or the root of a monorepo, where copies are hoisted. */
 export interface Site {

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
+import { lookupsOf } from '../area/lookups.js';
 import type { Area, Project } from '../area/model.js';
 import { digest } from '../platform/digest.js';
 import { LOCKFILES } from '../platform/package-manager.js';
 import { ancestors } from '../platform/paths.js';
 import { fileId, heldId } from './held.js';
 import type { Link } from './journal.js';
-import { lookupsOf } from './lookups.js';
 import { isSame, observe, resolvePackage } from './observe.js';
 import { outsidePeers } from './peers.js';
 import { sitesOf } from './sites.js';

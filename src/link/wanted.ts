@@ -1,9 +1,9 @@
 import { dirname, join, sep } from 'node:path';
+import { lookupsOf } from '../area/lookups.js';
 import { type Area, DEPENDENCY_SECTIONS, type Project } from '../area/model.js';
 import { relativePath } from '../platform/paths.js';
 import { binLinks } from './bins.js';
 import type { Link } from './journal.js';
-import { lookupsOf } from './lookups.js';
 import type { LinkMode } from './modes.js';
 import { type Installed, isSame } from './observe.js';
 import type { Site } from './sites.js';

@@ -1,4 +1,5 @@
 import { shown } from './safe-text.js';
+import { scrub } from './secrets.js';
 
 export interface ErrorContext {
   /** The file or project at fault, and what it says. */
@@ -55,4 +56,19 @@ export function describeError(error: unknown): string {
   if (!known) return shown(error instanceof Error ? (error.stack ?? error.message) : String(error));
   const lines = [known.detail, known.hint].flatMap((text) => text?.split('\n') ?? []);
   return shown([`lank: ${known.message} (${known.code})`, ...lines.map((line) => `  ${line}`)].join('\n'));
+}
+
+/** The same error with nothing secret in it, and perhaps with more to say about what comes next. */
+export function scrubbed(error: unknown, moreHint?: string): unknown {
+  const problem = asLankError(error);
+  if (!problem) {
+    if (error instanceof Error) error.stack = scrub(error.stack ?? error.message);
+    return error;
+  }
+  const hint = [problem.hint, moreHint].filter(Boolean).join('\n');
+  return new LankError(problem.code, scrub(problem.message), {
+    detail: problem.detail ? scrub(problem.detail) : undefined,
+    hint: hint ? scrub(hint) : undefined,
+    status: problem.status,
+  });
 }

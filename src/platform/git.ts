@@ -37,13 +37,24 @@ export function tryGit(cwd: string, args: readonly string[]): Promise<GitResult>
 }
 
 /** Runs git, or a shell that runs git. Plain `spawn`, because loading execa would double the time of a quick command. */
-export function capture(file: string, cwd: string, args: readonly string[]): Promise<GitResult> {
+export function capture(
+  file: string,
+  cwd: string,
+  args: readonly string[],
+  input?: string,
+): Promise<GitResult> {
   environment ??= { ...withoutRepoVariables(process.env), GIT_OPTIONAL_LOCKS: '0', LC_ALL: 'C' };
   return new Promise((resolve, reject) => {
-    const child = spawn(file, args, { cwd, env: environment, stdio: ['ignore', 'pipe', 'pipe'] });
+    const child = spawn(file, args, {
+      cwd,
+      env: environment,
+      stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
+    });
+    // A git that fails stops reading, and its own message says why.
+    child.stdin?.on('error', () => undefined).end(input);
     const result = { stdout: '', stderr: '' };
     for (const stream of ['stdout', 'stderr'] as const) {
-      child[stream].setEncoding('utf8').on('data', (text: string) => (result[stream] += text));
+      child[stream]?.setEncoding('utf8').on('data', (text: string) => (result[stream] += text));
     }
     child.on('close', (status) => resolve({ status: status ?? 1, ...result }));
     child.on('error', (error) => {
@@ -56,8 +67,8 @@ export function capture(file: string, cwd: string, args: readonly string[]): Pro
 }
 
 /** Git's standard output. A failure is an error that quotes git. */
-export async function git(cwd: string, args: readonly string[]): Promise<string> {
-  const { status, stdout, stderr } = await tryGit(cwd, args);
+export async function git(cwd: string, args: readonly string[], input?: string): Promise<string> {
+  const { status, stdout, stderr } = await capture('git', cwd, args, input);
   if (status === 0) return stdout;
   throw new LankError('E_GIT', `git ${args[0] ?? ''} failed in ${displayPath(cwd)}`, {
     detail: stderr.trim(),

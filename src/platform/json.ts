@@ -19,6 +19,11 @@ export function recordOf(value: unknown): Record<string, unknown> {
   return isRecord(value) ? value : {};
 }
 
+/** The value at the end of a path of keys, or undefined where the path breaks off. */
+export function dig(value: unknown, ...keys: readonly string[]): unknown {
+  return keys.reduce((inner, key) => recordOf(inner)[key], value);
+}
+
 /** What is wrong at a place, naming the slips that the parser's own words would leave a riddle. */
 function causeOf({ text }: TextFile, { error, offset, length }: ParseError): string {
   const kind = jsonc().printParseErrorCode(error);

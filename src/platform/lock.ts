@@ -6,7 +6,7 @@ import { errorCode, LankError } from './errors.js';
 import { unlessAbsent } from './files.js';
 import { displayPath, foldCase } from './paths.js';
 import { isRunning, ownProcessId } from './process-id.js';
-import { signalStatus } from './stopper.js';
+import { SIGNALS, signalStatus } from './stopper.js';
 import { print } from './terminal.js';
 
 // A lock is a folder of claims: empty files, each named for its process. A taker adds its claim and then looks for
@@ -15,7 +15,6 @@ import { print } from './terminal.js';
 const CLAIM = /^(\d+)-(\d*)-\w+$/;
 const QUIET_MS = 500;
 const PATIENCE_MS = 10 * 60_000;
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 const held = new Set<string>();
 const lockOf = (folder: string) => join(tmpdir(), `lank-${digest(foldCase(folder))}.lock`);

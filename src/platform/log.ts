@@ -1,4 +1,5 @@
-import { withoutEscapes, withoutSecrets } from './safe-text.js';
+import { withoutEscapes } from './safe-text.js';
+import { withoutSecrets } from './secrets.js';
 
 /** Lerna's levels, from the quietest. */
 export const LOG_LEVELS = [

@@ -45,7 +45,8 @@ type WalkerClass = new (tree: PackageTree, options: object) => PackWalker;
  * because links are planned in one go. What a running build deletes meanwhile is passed over.
  */
 function defineWalker(): WalkerClass {
-  const { Walker } = createRequire(import.meta.url)('npm-packlist') as { Walker: WalkerClass };
+  const require = createRequire(import.meta.url);
+  const { Walker } = require('npm-packlist') as { Walker: WalkerClass };
   const compiled = new Map<string, unknown>();
   return class SyncWalker extends Walker {
     override start() {
@@ -72,12 +73,18 @@ function defineWalker(): WalkerClass {
 
     override addIgnoreFile(file: string, then: () => void) {
       if (file === 'package.json' && this.isPackage) super.addIgnoreFile(file, then);
-      else this.onReadIgnoreFile(file, unlessAbsent(() => readFileSync(join(this.path, file), 'utf8')) ?? '', then);
+      else
+        this.onReadIgnoreFile(
+          file,
+          unlessAbsent(() => readFileSync(join(this.path, file), 'utf8')) ?? '',
+          then,
+        );
     }
 
     // Every folder gets npm's default rules, and compiling them takes longer than the rest of a small walk.
     override onReadIgnoreFile(file: string, text: string, then: () => void) {
-      if (!compiled.has(text)) super.onReadIgnoreFile(file, text, () => compiled.set(text, this.ignoreRules[file]));
+      if (!compiled.has(text))
+        super.onReadIgnoreFile(file, text, () => compiled.set(text, this.ignoreRules[file]));
       this.ignoreRules[file] = compiled.get(text);
       then();
     }

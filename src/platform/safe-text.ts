@@ -1,4 +1,6 @@
 /* eslint-disable no-control-regex */
+import { withoutSecrets } from './secrets.js';
+
 const COLOUR = /\x1b\[[\d;]*m/g;
 // A line may end in CRLF, also with a colour ending in between.
 const STEERING = /\x1b(?!\[[\d;]*m)|\r(?!(\x1b\[[\d;]*m)*\n)|[\0-\x08\x0b\x0c\x0e-\x1a\x1c-\x1f\x7f-\x9f]/g;
@@ -13,15 +15,6 @@ export function printable(text: string): string {
 /** Spells out whatever would steer a terminal, as JSON does. Lines and tabs stay, and colours where they are wanted. */
 export function withoutEscapes(text: string, { colours = false } = {}): string {
   return (colours ? text : text.replace(COLOUR, '')).replace(STEERING, spelled);
-}
-
-const SECRET_FLAG = /(--\S*_(?:authToken|auth|password)=)[^\s']+/gi;
-
-export const holdsSecret = (word: string) => withoutSecrets(word) !== word;
-
-/** Hides the user and password of any web address in a text, and a token that is passed as a flag of npm's. */
-export function withoutSecrets(text: string): string {
-  return text.replace(/(https?:\/\/)[^/\s]+@/gi, '$1***@').replace(SECRET_FLAG, '$1***');
 }
 
 /** A text that holds what others wrote, made fit to be shown. */

@@ -1,8 +1,7 @@
 import { loadArea, withForceLocal } from '../area/load.js';
-import { describeError, LankError } from '../platform/errors.js';
+import { describeError, LankError, scrubbed } from '../platform/errors.js';
 import { commitOf } from '../platform/git.js';
 import { schedule } from '../platform/schedule.js';
-import { scrubbed } from '../platform/secrets.js';
 import { signalStatus } from '../platform/stopper.js';
 import { bumps, type RepoPlan, type Step, type StepKind } from './model.js';
 import { demandsOf } from './prepare.js';

@@ -2,11 +2,11 @@ import { join } from 'node:path';
 import { readManifest } from '../area/manifest.js';
 import type { Area, Project } from '../area/model.js';
 import { LankError } from '../platform/errors.js';
-import { recordOf } from '../platform/json.js';
 import { prefixLines } from '../platform/prefix.js';
-import type { Stopper } from '../platform/stopper.js';
-import { hasScript, type Job } from '../run/job.js';
 import { scrub } from '../platform/secrets.js';
+import type { Stopper } from '../platform/stopper.js';
+import { lifecycleVariables } from '../run/environment.js';
+import { hasScript, type Job } from '../run/job.js';
 
 /** Set for the children of a release, so that a script which starts another one is skipped. */
 export const RELEASING = 'LANK_RELEASING';
@@ -63,24 +63,13 @@ export async function runScripts(
 ): Promise<void> {
   if (!project || ignoreScripts) return;
   for (const script of scripts) {
-    const { name = project.name, version, config, scripts: lines } = readManifest(project.dir) ?? {};
-    const line = lines?.[script];
+    const manifest = { name: project.name, ...readManifest(project.dir) };
+    const { name } = manifest;
+    const line = manifest.scripts?.[script];
     if (!line || isRunByNpm(project, script)) continue;
-    const settings = Object.entries(recordOf(config)).map(
-      ([key, value]) => [`npm_package_config_${key}`, String(value)] as const,
-    );
     const env = {
-      ...Object.fromEntries(settings),
-      ...{
-        npm_lifecycle_event: script,
-        npm_lifecycle_script: line,
-        npm_package_json: join(project.dir, 'package.json'),
-      },
-      ...{
-        npm_package_name: name,
-        npm_package_version: version,
-        INIT_CWD: process.env.INIT_CWD ?? process.cwd(),
-      },
+      ...lifecycleVariables(project.dir, manifest, script),
+      INIT_CWD: process.env.INIT_CWD ?? process.cwd(),
     };
     await context.show(scrub(`${name} ${script}: ${line}\n`));
     const status = await runShown(context, { project, script, run: line, env }, `${name}: `);

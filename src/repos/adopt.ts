@@ -19,7 +19,7 @@ export interface Adoption {
 const addressesOf = ({ sshUrl, httpsUrl }: HostedRepo) => [sshUrl, httpsUrl].map(gitAddress);
 
 /** Names the repos that are not listed yet. Folders lie side by side, so a subgroup shows only where names clash. */
-export function planEntries(
+function planEntries(
   repos: readonly HostedRepo[],
   listed: readonly LankrcEntry[],
 ): { repo: HostedRepo; name: string }[] {

@@ -25,10 +25,7 @@ export async function checkBranchName(branch: string): Promise<void> {
   throw usageError(`"${branch}" is not a branch name`, 'Give one such as "main" or "fix/login".');
 }
 
-export function planCheckout(
-  repo: Branches,
-  { branch, remote, offline }: CheckoutRequest,
-): CheckoutStep | Done {
+function planCheckout(repo: Branches, { branch, remote, offline }: CheckoutRequest): CheckoutStep | Done {
   if (repo.operation) throw busyError(repo.operation);
   if (repo.branch === branch) return unchanged(`already on ${branch}`);
   if (repo.refs.has(`refs/heads/${branch}`)) return { kind: 'switch' };

@@ -4,7 +4,7 @@ import { LankError } from '../platform/errors.js';
 import { entryAt, listFolder, removeIfEmpty } from '../platform/files.js';
 import { askGit, checkoutOf } from '../platform/git.js';
 import { ancestors, displayPath, relativePath } from '../platform/paths.js';
-import { withoutSecrets } from '../platform/safe-text.js';
+import { withoutSecrets } from '../platform/secrets.js';
 import { readBranches } from './branches.js';
 import { refuseToStrandCommits, SWITCH } from './checkout.js';
 import { busyError } from './git-folder.js';

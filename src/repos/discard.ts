@@ -15,7 +15,7 @@ export interface Discard {
 }
 
 /** Submodules and nested checkouts are repos of their own, and stay as they are. */
-export function planDiscards(changes: readonly FileChange[]): Discard[] {
+function planDiscards(changes: readonly FileChange[]): Discard[] {
   return changes
     .filter(({ isFolder }) => !isFolder)
     .map(({ kind, path }) => ({

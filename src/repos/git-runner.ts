@@ -4,7 +4,7 @@ import { LankError } from '../platform/errors.js';
 import { type GitResult, withoutRepoVariables } from '../platform/git.js';
 import { keepingLock } from '../platform/lock.js';
 import { type OutputSink, runProcess } from '../platform/process.js';
-import { withoutSecrets } from '../platform/safe-text.js';
+import { withoutSecrets } from '../platform/secrets.js';
 import { Stopper } from '../platform/stopper.js';
 import { sharedFolderOf } from './git-folder.js';
 

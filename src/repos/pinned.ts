@@ -1,11 +1,12 @@
 import { basename, join, resolve } from 'node:path';
+import { workspaceCandidates } from '../area/locate.js';
 import type { Area } from '../area/model.js';
 import { COMMITS_FILE } from '../cache/layout.js';
 import { pinnedCommits } from '../cache/pins.js';
 import { LankError } from '../platform/errors.js';
 import { isFile } from '../platform/files.js';
 import { checkoutOf, commitOf } from '../platform/git.js';
-import { ancestors, displayPath, isWithin } from '../platform/paths.js';
+import { displayPath } from '../platform/paths.js';
 import { FETCH } from './fetch.js';
 import { sharedFolderOf } from './git-folder.js';
 import type { GitRunner } from './git-runner.js';
@@ -16,9 +17,7 @@ export type PinOf = (member: Member) => string | undefined;
 
 /** Finds the pins by their file, because CI clones before it installs whatever nx.json extends. */
 export function readPins(area: Area, cwd: string): PinOf {
-  const inArea = [area.root, ...area.repos.map(({ dir }) => dir)];
-  const near = ancestors(cwd).filter((dir) => inArea.some((folder) => isWithin(folder, dir)));
-  const root = [...near, ...inArea].find((dir) => isFile(join(dir, COMMITS_FILE)));
+  const root = workspaceCandidates(area, cwd).find((dir) => isFile(join(dir, COMMITS_FILE)));
   if (root === undefined) {
     throw new LankError('E_NO_PINS', `no ${COMMITS_FILE} was found in the area`, {
       hint: 'Run `lank pin` in the Nx workspace and commit the result, or drop --pinned.',

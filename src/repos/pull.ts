@@ -24,7 +24,7 @@ export interface PullRequest {
 }
 
 /** The branch to pull from. */
-export function planPull(repo: Branches, wanted: string | undefined): RemoteBranch | Done {
+function planPull(repo: Branches, wanted: string | undefined): RemoteBranch | Done {
   if (repo.operation) throw busyError(repo.operation);
   if (repo.branch === undefined) return skipped('detached head');
   const upstream = upstreamOf(repo, repo.branch);

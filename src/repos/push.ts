@@ -15,7 +15,7 @@ export interface PushStep {
   setsUpstream: boolean;
 }
 
-export function planPush(repo: Branches, request: PushRequest): PushStep | Done {
+function planPush(repo: Branches, request: PushRequest): PushStep | Done {
   if (repo.operation) throw busyError(repo.operation);
   const { config, remotes } = repo;
   const branch = request.branch ?? repo.branch;

@@ -1,8 +1,10 @@
 import { delimiter, dirname, join } from 'node:path';
 import type { Area } from '../area/model.js';
+import { type Manifest } from '../area/model.js';
 import { VARIABLE_PREFIX } from '../cache/layout.js';
 import { nodePathBase } from '../link/wanted.js';
 import { withoutRepoVariables } from '../platform/git.js';
+import { recordOf } from '../platform/json.js';
 import { ancestors } from '../platform/paths.js';
 import { withPath } from '../platform/search-path.js';
 import { type Job, RUNNING_SCRIPTS, scriptMark } from './job.js';
@@ -51,5 +53,24 @@ export function environmentOf(area: Area, { project, script, env }: Job): NodeJS
       ? {}
       : { [RUNNING_SCRIPTS]: list([inherited[RUNNING_SCRIPTS], scriptMark(project, script)], '\n') }),
     ...env,
+  };
+}
+
+function packageVariables(prefix: string, value: unknown): [string, string][] {
+  if (['string', 'number', 'boolean'].includes(typeof value)) return [[prefix, String(value)]];
+  return Object.entries(recordOf(value)).flatMap(([key, inner]) =>
+    packageVariables(`${prefix}_${key}`, inner),
+  );
+}
+
+/** What npm tells a script about its package, for one that is started without npm. */
+export function lifecycleVariables(dir: string, manifest: Manifest, script: string): NodeJS.ProcessEnv {
+  const { name, version, config, engines, scripts } = manifest;
+  return {
+    ...Object.fromEntries(packageVariables('npm_package', { name, version, config, engines })),
+    npm_package_json: join(dir, 'package.json'),
+    npm_lifecycle_event: script,
+    npm_lifecycle_script: scripts?.[script],
+    npm_node_execpath: process.execPath,
   };
 }

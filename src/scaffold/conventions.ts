@@ -18,7 +18,7 @@ export interface Conventions {
 const FIRST_VERSION = '0.1.0';
 
 /** The value that occurs most often. Of equals the first wins. */
-export function commonest<T>(values: readonly T[]): T | undefined {
+function commonest<T>(values: readonly T[]): T | undefined {
   const keys = values.map((value) => JSON.stringify([value]));
   const counts = new Map<string, number>();
   for (const key of keys) counts.set(key, (counts.get(key) ?? 0) + 1);

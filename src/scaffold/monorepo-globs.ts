@@ -1,27 +1,16 @@
 import { join } from 'node:path';
 import { isScalar, isSeq, parseDocument } from 'yaml';
 import type { Monorepo } from '../area/model.js';
-import { isExclusion, lernaFileIn } from '../area/monorepo.js';
+import { covers, excludedBy, lernaFileIn } from '../area/monorepo.js';
 import { usageError } from '../platform/errors.js';
 import { isFile } from '../platform/files.js';
-import { globMatcher, isGlob } from '../platform/globs.js';
-import { isRecord, parseJsonObject, recordOf } from '../platform/json.js';
+import { isGlob } from '../platform/globs.js';
 import { editJson } from '../platform/json-edit.js';
+import { isRecord, parseJsonObject, recordOf } from '../platform/json.js';
 import { displayPath, relativePath } from '../platform/paths.js';
 import type { TextFile } from '../platform/text.js';
 import { planEdit } from './edits.js';
 import type { Edit } from './model.js';
-
-function excludedBy({ globs }: Monorepo, path: string): string | undefined {
-  return globs.filter(isExclusion).find((glob) => globMatcher([glob.slice(1)])(path));
-}
-
-/** Whether a monorepo's globs take in a folder, given by its path from the root. */
-export function covers(monorepo: Monorepo, path: string): boolean {
-  const isOutside = (text: string) => text.startsWith('../');
-  const globs = monorepo.globs.filter((glob) => !isExclusion(glob) && isOutside(glob) === isOutside(path));
-  return !/(^|\/)\.[^./]/.test(path) && globMatcher(globs)(path) && excludedBy(monorepo, path) === undefined;
-}
 
 /** The path for a new package: beside most of the others, or else where the first glob points. */
 export function usualPath(monorepo: Monorepo, others: readonly string[], name: string): string {

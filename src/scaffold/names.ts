@@ -16,7 +16,7 @@ export const draftOf = (dir: string) => join(dirname(dir), `.${basename(dir)}.la
 /** Lies beside a new package from before it is listed until it is installed and linked. */
 export const markOf = (dir: string) => join(dirname(dir), `.${basename(dir)}.lank-unsettled`);
 
-export function nameError(name: string, problems: readonly string[]): LankError {
+function nameError(name: string, problems: readonly string[]): LankError {
   return new LankError('E_NAME_INVALID', `${JSON.stringify(name)} cannot be the name of a new package`, {
     detail: problems.map((problem) => `${problem.replace(/^name/, 'The name')}.`).join('\n'),
     hint: 'Use lower-case letters, digits and dashes, as in "ui-kit" or "@acme/ui-kit".',

@@ -1,7 +1,7 @@
-import { parseJsonObject, recordOf } from '../platform/json.js';
 import { editJson } from '../platform/json-edit.js';
+import { parseJsonObject, recordOf } from '../platform/json.js';
+import { ownVersion } from '../platform/own-package.js';
 import type { TextFile } from '../platform/text.js';
-import { ownVersion } from '../platform/version.js';
 
 const NAME = 'nx-lank';
 

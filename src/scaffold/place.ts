@@ -1,5 +1,6 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Area, Repo } from '../area/model.js';
+import { covers } from '../area/monorepo.js';
 import { LankError, usageError } from '../platform/errors.js';
 import { isFile, listFolder, obstacleOnWay } from '../platform/files.js';
 import { askGit, checkoutOf, isCheckout } from '../platform/git.js';
@@ -9,7 +10,7 @@ import { withLines } from '../platform/text.js';
 import { planEdit } from './edits.js';
 import { folderFor, lankrcOf, planEntry } from './listing.js';
 import type { Edit, Place, Request } from './model.js';
-import { covers, planGlob, usualPath } from './monorepo-globs.js';
+import { planGlob, usualPath } from './monorepo-globs.js';
 import { bareName, refuseTakenFolder } from './names.js';
 
 const repoAround = ({ repos }: Area, path: string): Repo | undefined =>

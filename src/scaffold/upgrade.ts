@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import { findNodeAtLocation, parse, parseTree, visit } from 'jsonc-parser';
 import { modernSettings } from '../area/settings.js';
-import { isRecord, recordOf } from '../platform/json.js';
 import { editJson } from '../platform/json-edit.js';
+import { dig, isRecord, recordOf } from '../platform/json.js';
 
 type Path = readonly string[];
 
 const valueOf = (text: string) => recordOf(parse(text, [], { allowTrailingComma: true }));
-const at = (value: unknown, path: Path) => path.reduce((inner, key) => recordOf(inner)[key], value);
+const at = (value: unknown, path: Path) => dig(value, ...path);
 
 /** The path of each option: a key at the top, or in the block of a command. */
 function optionPaths(settings: Record<string, unknown>): Path[] {

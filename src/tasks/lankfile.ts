@@ -5,7 +5,7 @@ import { errorCode, errorMessage, LankError } from '../platform/errors.js';
 import { evaluationError, refuseForeignOwner } from '../platform/evaluate.js';
 import { isFile } from '../platform/files.js';
 import { recordOf } from '../platform/json.js';
-import { builtEntry } from '../platform/version.js';
+import { builtEntry } from '../platform/own-package.js';
 import { displayPath } from '../platform/paths.js';
 import { readText } from '../platform/text.js';
 import type { Task } from './index.js';

@@ -1,17 +1,18 @@
 import { readdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildSync } from 'esbuild';
+import { build } from 'rolldown';
 import { expect, test } from 'vitest';
 import { withLock } from '../../src/platform/lock.js';
 import { createSandbox, until } from '../support/area.js';
 import { checkout } from '../support/sandbox.js';
 
+const bundle = await build({ input: join(checkout, 'src/platform/lock.ts'), platform: 'node', write: false });
+
 /** A sandbox with a temporary folder of its own, and a way to run code under one lock in a new process. */
 function createTakers() {
   const box = createSandbox({ 'tmp/.keep': '' });
   box.env.TMPDIR = box.path('tmp');
-  const entryPoints = [join(checkout, 'src/platform/lock.ts')];
-  buildSync({ entryPoints, bundle: true, platform: 'node', format: 'esm', outfile: box.path('lock.mjs') });
+  box.write('lock.mjs', bundle.output[0].code);
   const start = (inside, { before = '', times = 1 } = {}) =>
     box.run(process.execPath, [
       '--input-type=module',

@@ -1,5 +1,5 @@
 import type { DependencyChange } from '../../deps/changes.js';
-import { withoutSecrets } from '../../platform/safe-text.js';
+import { withoutSecrets } from '../../platform/secrets.js';
 import { print } from '../../platform/terminal.js';
 import { printJson, type Session } from '../session.js';
 import { formatTable } from '../views/table.js';

@@ -9,7 +9,7 @@ import type { Member } from '../../repos/members.js';
 import { asValue } from '../../repos/state.js';
 import { inCheckouts } from '../../repos/work.js';
 import { printJson } from '../session.js';
-import { confirm } from '../views/confirm.js';
+import { confirm } from '../views/prompts.js';
 import { outcomeRow, workWithProgress } from '../views/repo-work.js';
 import { openRepoSession, type RepoSession } from './repo-session.js';
 

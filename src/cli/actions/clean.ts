@@ -5,7 +5,7 @@ import { displayPath } from '../../platform/paths.js';
 import { Stopper } from '../../platform/stopper.js';
 import { print } from '../../platform/terminal.js';
 import { openSession, printJson, type Session } from '../session.js';
-import { confirm } from '../views/confirm.js';
+import { confirm } from '../views/prompts.js';
 
 const listed = (verb: string, { removals }: Cleaning) =>
   removals.map(({ path }) => `${verb} ${displayPath(path)}\n`).join('');

@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
+import { withRoots } from '../../area/roots.js';
 import { writeChanges } from '../../deps/changes.js';
 import { planHarmonising } from '../../deps/harmonise.js';
-import { withRoots } from '../../area/roots.js';
 import { withTheirRoots } from '../../install/roots.js';
 import { LankError } from '../../platform/errors.js';
 import { count } from '../../platform/log.js';
-import { shown, withoutSecrets } from '../../platform/safe-text.js';
+import { shown } from '../../platform/safe-text.js';
+import { withoutSecrets } from '../../platform/secrets.js';
 import { Stopper } from '../../platform/stopper.js';
 import { print } from '../../platform/terminal.js';
 import { openSession, printJson } from '../session.js';

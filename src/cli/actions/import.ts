@@ -7,7 +7,7 @@ import { signalStatus, Stopper } from '../../platform/stopper.js';
 import { print } from '../../platform/terminal.js';
 import { applyImport, type ImportPlan, prepareImport } from '../../repos/import/import.js';
 import { openSession, printJson } from '../session.js';
-import { confirm } from '../views/confirm.js';
+import { confirm } from '../views/prompts.js';
 
 function describe(
   { source, dir, isImported, edits }: ImportPlan,

@@ -1,26 +1,12 @@
 import semver from 'semver';
-import { LankError, usageError } from '../../platform/errors.js';
-import { isTerminal, print } from '../../platform/terminal.js';
+import { usageError } from '../../platform/errors.js';
 import { increment, type Question } from '../../release/plan/versions.js';
-
-export const canPrompt = () => process.stdin.isTTY && isTerminal('stderr');
+import { ask, hasTerminal } from '../views/prompts.js';
 
 const output = process.stderr;
-let answered: Promise<unknown> = Promise.resolve();
-
-/** Prints progress once no prompt is open, because a prompt that redraws itself would erase it. */
-export const printBetweenPrompts = (text: string) => answered.then(() => print('stderr', text));
-
-async function ask<T>(prompt: (clack: typeof import('@clack/prompts')) => Promise<T | symbol>): Promise<T> {
-  const asking = import('@clack/prompts').then(prompt);
-  answered = asking.catch(() => undefined);
-  const answer = await asking;
-  if (typeof answer === 'symbol') throw new LankError('E_CANCELLED', 'cancelled', { status: 130 });
-  return answer;
-}
 
 export async function askVersion({ subject: { name }, current, preid }: Question): Promise<string> {
-  if (!canPrompt())
+  if (!hasTerminal())
     throw usageError(
       `no version is chosen for ${name}, and there is no terminal to ask in`,
       'Give a bump such as patch, or --conventional-commits.',
@@ -37,15 +23,6 @@ export async function askVersion({ subject: { name }, current, preid }: Question
   const validate = (value = '') =>
     semver.valid(value) && semver.gte(value, current) ? undefined : `Give a version from ${current} up.`;
   return semver.valid(await ask<string>(({ text }) => text({ message, validate, output }))) ?? current;
-}
-
-export function confirm(message: string): Promise<boolean> {
-  if (!canPrompt())
-    throw usageError(
-      'there is no terminal to confirm this in',
-      'Pass --yes to go ahead, or --dry-run to look only.',
-    );
-  return ask<boolean>((clack) => clack.confirm({ message, initialValue: false, output }));
 }
 
 export async function askOtp(): Promise<string> {

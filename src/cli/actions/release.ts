@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { readManifest } from '../../area/manifest.js';
-import { LankError } from '../../platform/errors.js';
+import { LankError, scrubbed } from '../../platform/errors.js';
 import { writeAtomically } from '../../platform/files.js';
 import { withLock } from '../../platform/lock.js';
 import { count, createLog } from '../../platform/log.js';
@@ -15,11 +15,11 @@ import type { OptionsOf } from '../../release/options.js';
 import { describePlan } from '../../release/plan/describe.js';
 import { prepareRelease } from '../../release/prepare.js';
 import { RELEASING } from '../../release/scripts.js';
-import { scrubbed } from '../../platform/secrets.js';
 import type { Run } from '../../release/steps/context.js';
 import { openSession, printJson, type Session } from '../session.js';
+import { confirm, hasTerminal, printBetweenPrompts } from '../views/prompts.js';
 import { isSource, openScope, type ReleaseFlags, releaseOptions } from './release-options.js';
-import { askOtp, askVersion, canPrompt, confirm, printBetweenPrompts } from './release-prompts.js';
+import { askOtp, askVersion } from './release-prompts.js';
 
 interface Call extends Session<ReleaseFlags> {
   optionsOf: OptionsOf;
@@ -50,7 +50,7 @@ function withRun<T>(
   work: (run: Run) => Promise<T>,
 ): Promise<T> {
   const stopper = new Stopper();
-  const signIn = new SignIn(options.otp, canPrompt() ? askOtp : undefined);
+  const signIn = new SignIn(options.otp, hasTerminal() ? askOtp : undefined);
   const log = createLog(
     options.loglevel ?? (options.quiet ? 'error' : 'info'),
     (text) => void printBetweenPrompts(text),
@@ -107,9 +107,10 @@ async function begin(call: Call, folder: string): Promise<number> {
   await showPlan(call, plan);
   if (plan.repos.length === 0) log.info(NOTHING[kind]);
   else if (options.dryRun) return 0;
-  else if (options.yes || (await confirm(kind === 'version' ? 'Make these versions?' : 'Publish this?')))
+  else {
+    await confirm(kind === 'version' ? 'Make these versions?' : 'Publish this?', options);
     await withRun(call, await Journal.begin(folder, call.words, plan), carryOut);
-  else throw new LankError('E_CANCELLED', 'cancelled, and nothing has changed');
+  }
   return finish(call, plan);
 }
 
@@ -145,8 +146,7 @@ async function giveUp(call: Call, journal: Journal | undefined): Promise<number>
   }
   await showPlan(call, { ...journal.data.plan, warnings: [] });
   if (options.dryRun) return 0;
-  if (!options.yes && !(await confirm('Give this release up?')))
-    throw new LankError('E_CANCELLED', 'cancelled, and nothing has changed');
+  await confirm('Give this release up?', options);
   const kept = await withRun(call, journal, abandon);
   for (const { repo, undone } of kept)
     log.info(
@@ -180,7 +180,8 @@ export async function release(command: Command): Promise<number> {
     if (call.options.dryRun) return await work();
     return await withLock(folder, async () => {
       // Another release may have had its turn, and changed every version, while this one waited.
-      if (call.area.projects.every(({ dir, version }) => readManifest(dir)?.version === version)) return work();
+      if (call.area.projects.every(({ dir, version }) => readManifest(dir)?.version === version))
+        return work();
       throw new LankError('E_LOCKED', 'another release ran while this one waited', {
         hint: 'Run the command again if you still want it.',
       });

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { type Access, withoutSecrets } from '../../forge/bot/access.js';
+import { type Access, withoutToken } from '../../forge/bot/access.js';
 import type { Job, RepoResult } from '../../forge/bot/model.js';
 import { LankError } from '../../platform/errors.js';
 import type { Log } from '../../platform/log.js';
@@ -30,7 +30,7 @@ export function createProgress({ job, dryRun, access, log, stopper }: ProgressVi
 
   // A transform's error may quote the token as well as a server's.
   const scrubbed = ({ code, message, detail, hint }: LankError) =>
-    new LankError(code, message, { detail: detail && withoutSecrets(detail, access), hint });
+    new LankError(code, message, { detail: detail && withoutToken(detail, access), hint });
 
   const attempt = async (repo: string, work: Work): Promise<Outcome> => {
     if (stopper.stopped.aborted) return { repo, error: interrupted };

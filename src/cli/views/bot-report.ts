@@ -3,11 +3,11 @@ import type { Job } from '../../forge/bot/model.js';
 import { recordsOf } from '../../forge/bot/records.js';
 import { describeError } from '../../platform/errors.js';
 import { count, type Log } from '../../platform/log.js';
+import { printable } from '../../platform/safe-text.js';
 import { paint, print } from '../../platform/terminal.js';
 import { printJson } from '../session.js';
 import { diffLines, textLines } from './bot-files.js';
 import { type Outcome, summaryOf } from './bot-summary.js';
-import { printable } from './table.js';
 
 function jsonOf(job: Job, outcome: Outcome): object[] {
   if ('result' in outcome) return recordsOf(job, outcome.repo, outcome.result);

@@ -2,8 +2,8 @@ import type { Job, RepoResult } from '../../forge/bot/model.js';
 import { writes } from '../../forge/bot/plan.js';
 import type { LankError } from '../../platform/errors.js';
 import { count } from '../../platform/log.js';
+import { printable } from '../../platform/safe-text.js';
 import { paint } from '../../platform/terminal.js';
-import { printable } from './table.js';
 
 export type Outcome = { repo: string; result: RepoResult } | { repo: string; error: LankError };
 

@@ -1,5 +1,6 @@
 import type { Finding, Fix } from '../../doctor/rule.js';
 import { count } from '../../platform/log.js';
+import { shown } from '../../platform/safe-text.js';
 import { paint } from '../../platform/terminal.js';
 
 interface Report {
@@ -26,17 +27,14 @@ export function reportJson({ healthy, findings, fixes }: Report) {
   };
 }
 
-// Specs and file names come from other people's repos, and could hold terminal escapes.
-const plain = (text: string) => text.replace(/[^\P{Cc}\n]/gu, '\uFFFD');
-
 function linesOf(finding: Finding, next: Finding | undefined): string[] {
   const { level, rule, message, hint } = finding;
-  const [first = '', ...rest] = plain(message).split('\n');
+  const [first = '', ...rest] = shown(message).split('\n');
   const label = paint('stdout', level === 'fault' ? 'red' : 'yellow', level);
   const isHintShared = next?.hint === hint && next.level === level;
   return [
     `${label} ${paint('stdout', 'dim', `[${rule}]`)} ${first}`,
-    ...[...rest, ...(isHintShared ? [] : plain(hint).split('\n'))].map((line) => `  ${line}`),
+    ...[...rest, ...(isHintShared ? [] : shown(hint).split('\n'))].map((line) => `  ${line}`),
   ];
 }
 
@@ -58,7 +56,7 @@ export function formatReport(report: Report): string {
   const sorted = findings.toSorted((a, b) => Number(a.level === 'fault') - Number(b.level === 'fault'));
   const blocks = [
     sorted.flatMap((finding, index) => linesOf(finding, sorted[index + 1])),
-    [...fixes.map(({ action }) => `${dryRun ? 'Would' : 'Done:'} ${plain(action)}.`), summaryOf(report)],
+    [...fixes.map(({ action }) => `${dryRun ? 'Would' : 'Done:'} ${shown(action)}.`), summaryOf(report)],
   ];
   return `${blocks
     .filter((lines) => lines.length > 0)

@@ -11,6 +11,7 @@ import { type RepoOutcome, workOnRepos } from '../../repos/work.js';
 import { concurrencyOf, type OrderOptions } from '../running.js';
 import { type CommonOptions, printJson } from '../session.js';
 import { saveLog } from './jobs.js';
+import { hasTerminal } from './prompts.js';
 import type { TaskResult } from './task-list.js';
 
 export interface WorkView {
@@ -43,7 +44,7 @@ export async function workWithProgress(
   isListed: boolean,
 ): Promise<WorkReport> {
   const { dryRun = false, series = false } = options;
-  const canPrompt = series && process.stdin.isTTY && isTerminal('stderr');
+  const canPrompt = series && hasTerminal();
   const isLive = !dryRun && !canPrompt && members.length > 0 && isTerminal('stderr') && log.shows('info');
   const showTaskList = isLive ? (await import('./task-list.js')).showTaskList : undefined;
   const width = Math.min(32, Math.max(...members.map(({ name }) => name.length)));

@@ -1,7 +1,6 @@
-import { printable, withoutSecrets } from '../../platform/safe-text.js';
+import { printable } from '../../platform/safe-text.js';
+import { withoutSecrets } from '../../platform/secrets.js';
 import { isTerminal, paint, type Style } from '../../platform/terminal.js';
-
-export { printable };
 
 export interface Column {
   title: string;

@@ -1,5 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import { Listr, ListrLogger, type ListrTask, ProcessOutput } from 'listr2';
+import { printable } from '../../platform/safe-text.js';
 import { paint } from '../../platform/terminal.js';
 
 export type TaskResult = 'passed' | 'failed' | 'stopped' | 'skipped';
@@ -82,7 +83,7 @@ export function showTaskList(names: readonly string[]): TaskList {
         .trim()
         .split(/[\r\n]/)
         .pop();
-      if (line) update(name, { note: line.replace(/\p{Cc}/gu, ' ') });
+      if (line) update(name, { note: printable(line) });
     },
     end: (name, state) => update(name, { state, note: '' }),
     async close() {

@@ -1,24 +1,11 @@
-import { CUT_MARK } from '../../area/cut-mark.js';
 import type { Repo } from '../../area/model.js';
-import { holderFileOf, undoInterrupted, workFolderOf } from '../../install/interrupted.js';
-import { entryAt } from '../../platform/files.js';
-import { isRunning } from '../../platform/process-id.js';
-import { readStored } from '../../platform/stored.js';
+import { undoInterrupted, unendedInstalls } from '../../install/interrupted.js';
 import { defineRule } from '../rule.js';
 
 export const interruptedInstall = defineRule<{ repo: Repo; runningAs: number | undefined }>({
   name: 'interrupted-install',
-  find({ projects }) {
-    const cut = new Set(projects.filter(({ manifest }) => CUT_MARK in manifest).map(({ repo }) => repo));
-    return [...new Set(projects.map(({ repo }) => repo))]
-      .filter((repo) => cut.has(repo) || entryAt(workFolderOf(repo)))
-      .map((repo) => {
-        const { pid, start } = readStored(holderFileOf(repo), 1) ?? {};
-        const isHeld =
-          typeof pid === 'number' && isRunning({ pid, start: typeof start === 'string' ? start : undefined });
-        return { repo, runningAs: isHeld ? pid : undefined };
-      });
-  },
+  find: ({ projects }) =>
+    unendedInstalls({ projects, repos: [...new Set(projects.map(({ repo }) => repo))] }),
   describe: ({ repo, runningAs }) =>
     runningAs === undefined
       ? {

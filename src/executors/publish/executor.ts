@@ -1,6 +1,6 @@
 import { settingsFor } from '../../area/settings.js';
+import { scrubbed } from '../../platform/errors.js';
 import { publishProject } from '../../release/publish-project.js';
-import { scrubbed } from '../../platform/secrets.js';
 import { projectExecutor } from '../batch.js';
 
 export interface PublishOptions {

@@ -7,7 +7,7 @@ import { targetMark } from '../../graph/metadata.js';
 import { digest } from '../../platform/digest.js';
 import { LankError } from '../../platform/errors.js';
 import { isStrings, recordOf } from '../../platform/json.js';
-import { builtEntry } from '../../platform/version.js';
+import { builtEntry } from '../../platform/own-package.js';
 import { quoteWord } from '../../platform/shell-words.js';
 import { type Job, scriptJob } from '../../run/job.js';
 import { projectExecutor, type ProjectTask } from '../batch.js';

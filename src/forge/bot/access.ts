@@ -55,6 +55,6 @@ export function accessOf(options: AccessOptions, env: NodeJS.ProcessEnv, writes:
   return { api, authorization: `token ${token}`, secrets: [token] };
 }
 
-export function withoutSecrets(text: string, { secrets }: Access): string {
+export function withoutToken(text: string, { secrets }: Access): string {
   return secrets.reduce((rest, secret) => rest.replaceAll(secret, '***'), text);
 }

@@ -1,5 +1,5 @@
 import { LankError } from '../../platform/errors.js';
-import { recordOf } from '../../platform/json.js';
+import { dig } from '../../platform/json.js';
 import type { Pull } from './model.js';
 
 export function oddAnswer(detail: string): LankError {
@@ -11,7 +11,7 @@ export function oddAnswer(detail: string): LankError {
 
 /** The value at a path such as `object.sha`. */
 export function valueAt(data: unknown, path: string): unknown {
-  return path.split('.').reduce((value, key) => recordOf(value)[key], data);
+  return dig(data, ...path.split('.'));
 }
 
 export function textAt(data: unknown, path: string): string {

@@ -1,6 +1,6 @@
 import { LankError } from '../../platform/errors.js';
 import type { Refusal } from '../listing/hosted.js';
-import { type Access, withoutSecrets } from './access.js';
+import { type Access, withoutToken } from './access.js';
 
 const WRITE_RIGHTS =
   'Give a token that may write contents and pull requests. Files in .github/workflows need the "workflow" scope too.';
@@ -47,7 +47,7 @@ export class RequestFailure extends LankError {
   constructor(access: Access, refusal: Refusal, isWrite: boolean) {
     const { status, message } = refusal;
     const [code, problem, hint] = explain(access, refusal, isWrite);
-    const said = withoutSecrets(message, access).replace(/\s+/g, ' ').slice(0, 400);
+    const said = withoutToken(message, access).replace(/\s+/g, ' ').slice(0, 400);
     super(code, problem, { detail: status === undefined ? said : `HTTP ${status}: ${said}`, hint });
     this.httpStatus = status;
   }

@@ -44,7 +44,7 @@ export function parseHost(host: string, flag: string): URL {
   );
 }
 
-export function oddAnswerError(server: Server, detail: string): LankError {
+function oddAnswerError(server: Server, detail: string): LankError {
   return new LankError('E_FORGE', `${server.api} does not answer as ${server.kind} does`, {
     detail,
     hint: `Check ${flagOf(server)}.`,

@@ -1,9 +1,9 @@
 import { join, resolve } from 'node:path';
+import { lookupsOf } from '../../area/lookups.js';
 import { type Area, DEPENDENCY_SECTIONS, type Project } from '../../area/model.js';
-import { lookupsOf } from '../../link/lookups.js';
+import { isRoot } from '../../area/roots.js';
 import { recordOf } from '../../platform/json.js';
 import { relativePath } from '../../platform/paths.js';
-import { isRoot } from '../../area/roots.js';
 import { isLinked } from '../units.js';
 import { proxyNameOf, proxyWayOf, sharedFolderOf } from './layout.js';
 

@@ -1,5 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
+import { isBundled } from '../../area/manifest.js';
 import {
   type Area,
   DEPENDENCY_SECTIONS,
@@ -11,7 +12,7 @@ import {
 import { parseSpec } from '../../area/specs.js';
 import { LankError } from '../../platform/errors.js';
 import { unlessAbsent } from '../../platform/files.js';
-import { isStrings, recordOf } from '../../platform/json.js';
+import { recordOf } from '../../platform/json.js';
 import { displayPath, isWithin } from '../../platform/paths.js';
 import { catalogOf, specOf } from '../plan/edits.js';
 import { isGitSpec } from '../plan/ranges.js';
@@ -40,9 +41,7 @@ const OVERRIDES = [
 ];
 
 function isNeededAtRunTime({ manifest }: Project, section: DependencySection, key: string): boolean {
-  const bundled = manifest.bundleDependencies ?? manifest.bundledDependencies;
-  if (section === 'devDependencies' || bundled === true || (isStrings(bundled) && bundled.includes(key)))
-    return false;
+  if (section === 'devDependencies' || isBundled(manifest, key)) return false;
   return (
     section !== 'peerDependencies' || recordOf(recordOf(manifest.peerDependenciesMeta)[key]).optional !== true
   );

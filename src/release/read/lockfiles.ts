@@ -2,11 +2,12 @@ import { basename, dirname, join } from 'node:path';
 import type { Edge } from '../../area/model.js';
 import { isFile } from '../../platform/files.js';
 import { gitRecords } from '../../platform/git.js';
-import { parseJsonObject, recordOf } from '../../platform/json.js';
+import { dig, parseJsonObject, recordOf } from '../../platform/json.js';
 import { LOCKFILES } from '../../platform/package-manager.js';
 import { ancestors, relativePath } from '../../platform/paths.js';
 import { readText, type TextFile } from '../../platform/text.js';
 import { parseYaml } from '../../platform/yaml.js';
+import { isModernYarn, yarnRequests } from '../../platform/yarn-lock.js';
 import type { Unit } from '../model.js';
 
 /** What a lockfile says of one dependency. `spec` is the manifest's, with a catalog's entry in place of its name. */
@@ -24,8 +25,6 @@ export interface Lockfile {
 }
 
 type Reader = (file: TextFile) => Omit<Lockfile, 'path'>;
-
-const dig = (value: unknown, ...keys: string[]) => keys.reduce((inner, key) => recordOf(inner)[key], value);
 
 const readNpm: Reader = (file) => {
   const lock = parseJsonObject(file);
@@ -72,12 +71,8 @@ const readPnpm: Reader = (file) => {
   };
 };
 
-export const isModernYarn = (text: string) => /^__metadata:/m.test(text);
-
 const readYarn: Reader = ({ text }) => {
-  const headings = (text.match(/^[^\s#].*(?=:\r?$)/gm) ?? []).flatMap((line) =>
-    line.replaceAll('"', '').split(', '),
-  );
+  const headings = yarnRequests(text);
   return {
     needsManager: isModernYarn(text),
     lookUp: ({ key }) => {

@@ -1,28 +1,14 @@
-import { spawnSync } from 'node:child_process';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { digest } from '../../platform/digest.js';
-import { LankError } from '../../platform/errors.js';
-import { askGit, git, withoutRepoVariables } from '../../platform/git.js';
-import { displayPath } from '../../platform/paths.js';
+import { askGit, git } from '../../platform/git.js';
 import { pathOf, type StepWork } from './context.js';
 
 /** Up to this many, a `git tag` each takes no more processes than making them together. */
 const FEW = 5;
 
-function feedGit(dir: string, args: readonly string[], lines: readonly string[]): string[] {
-  const { status, stdout, stderr, error } = spawnSync('git', args, {
-    cwd: dir,
-    env: withoutRepoVariables(process.env),
-    input: lines.map((line) => `${line}\n`).join(''),
-    encoding: 'utf8',
-  });
-  if (status === 0) return stdout.split('\n');
-  throw new LankError('E_GIT', `git could not make the tags in ${displayPath(dir)}`, {
-    detail: stderr || error?.message,
-    hint: 'Repair that repository, then run the command again.',
-  });
-}
+const feedGit = async (dir: string, args: readonly string[], lines: readonly string[]) =>
+  (await git(dir, args, lines.map((line) => `${line}\n`).join(''))).split('\n');
 
 /** Writes the objects that `git tag --annotate` would, and then makes all of their refs or none. */
 async function tagTogether(dir: string, names: readonly string[], scratch: string): Promise<void> {
@@ -33,12 +19,15 @@ async function tagTogether(dir: string, names: readonly string[], scratch: strin
   mkdirSync(scratch, { recursive: true });
   const files = names.map((name, index) => {
     const file = join(scratch, String(index));
-    writeFileSync(file, `object ${head.trim()}\ntype commit\ntag ${name}\ntagger ${tagger.trim()}\n\n${name}\n`);
+    writeFileSync(
+      file,
+      `object ${head.trim()}\ntype commit\ntag ${name}\ntagger ${tagger.trim()}\n\n${name}\n`,
+    );
     return file;
   });
-  const ids = feedGit(dir, ['hash-object', '-t', 'tag', '-w', '--no-filters', '--stdin-paths'], files);
+  const ids = await feedGit(dir, ['hash-object', '-t', 'tag', '-w', '--no-filters', '--stdin-paths'], files);
   rmSync(scratch, { recursive: true });
-  feedGit(
+  await feedGit(
     dir,
     ['update-ref', '--stdin'],
     names.map((name, index) => `create refs/tags/${name} ${ids[index] ?? ''}`),
@@ -47,7 +36,8 @@ async function tagTogether(dir: string, names: readonly string[], scratch: strin
 
 export const tag: StepWork = async (run, { dir: folder, tags, options: { signGitTag } }) => {
   const dir = pathOf(run, folder);
-  const isPlain = async () => !signGitTag && (await askGit(dir, ['config', '--bool', 'tag.gpgSign'])) !== 'true';
+  const isPlain = async () =>
+    !signGitTag && (await askGit(dir, ['config', '--bool', 'tag.gpgSign'])) !== 'true';
   if (tags.length > FEW && (await isPlain()))
     return tagTogether(dir, tags, join(run.journal.folder, `tags-${digest(folder)}`));
   for (const name of tags)

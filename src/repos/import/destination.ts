@@ -1,7 +1,8 @@
 import { dirname, join, resolve } from 'node:path';
 import type { Area, Monorepo, Repo } from '../../area/model.js';
+import { covers } from '../../area/monorepo.js';
 import { LankError, usageError } from '../../platform/errors.js';
-import { globMatcher, isGlob } from '../../platform/globs.js';
+import { isGlob } from '../../platform/globs.js';
 import { displayPath, isWithin, relativePath } from '../../platform/paths.js';
 import type { ImportSource } from './source.js';
 
@@ -43,11 +44,7 @@ export function chooseFolder(
     );
   if (source.packageName === undefined) return dir;
 
-  const excluded = globs.filter((glob) => /^!(?!\()/.test(glob));
-  const isCovered =
-    globMatcher(globs.filter((glob) => !excluded.includes(glob)))(path) &&
-    !globMatcher(excluded.map((glob) => glob.slice(1)))(path);
-  if (!isCovered) {
+  if (!covers(target.monorepo, path)) {
     const instead = homes.length > 0 ? `Use --dest ${homes.join(' or ')}, or add` : 'Add';
     throw usageError(
       `${path} would not be a package of ${target.name}`,

@@ -6,8 +6,8 @@ import { LANKRC_FILES, lankrcIn, parseLankrc } from '../../area/lankrc.js';
 import type { Area, Repo } from '../../area/model.js';
 import { packageFolders } from '../../area/monorepo.js';
 import { LankError } from '../../platform/errors.js';
-import { parseJsonObject, recordOf } from '../../platform/json.js';
 import { editJson } from '../../platform/json-edit.js';
+import { dig, parseJsonObject } from '../../platform/json.js';
 import { displayPath, isWithin, relativePath } from '../../platform/paths.js';
 import { readText, type TextFile } from '../../platform/text.js';
 import type { ImportSource } from './source.js';
@@ -40,7 +40,7 @@ function fromGlobs({ dir, monorepo }: Repo, source: string): ConfigEdit[] {
   const ways =
     basename(file.path) === 'package.json' ? [['workspaces'], ['workspaces', 'packages']] : [['packages']];
   const way = ways.find((keys) => {
-    const list = keys.reduce<unknown>((value, key) => recordOf(value)[key], config);
+    const list = dig(config, ...keys);
     return Array.isArray(list) && list.length > 0;
   });
   if (!way) {

@@ -1,5 +1,5 @@
-import type { Area, Edge, Project, Repo } from '../area/model.js';
 import { grouped } from '../platform/grouped.js';
+import type { Area, Edge, Project, Repo } from './model.js';
 
 /** Finds projects and edges at once, where a search for each project would take the square of their number. */
 export interface Lookups {
