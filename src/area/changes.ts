@@ -1,6 +1,6 @@
 import { dirname, join, resolve } from 'node:path';
 import { LankError } from '../platform/errors.js';
-import { askGit, checkoutOf, commitOf, gitRecords, NEVER_SOURCE } from '../platform/git.js';
+import { askGit, checkoutOf, commitOf, gitRecords, isCheckout, NEVER_SOURCE } from '../platform/git.js';
 import { ancestors, displayPath, isWithin } from '../platform/paths.js';
 import { mapLimited } from '../platform/schedule.js';
 import type { Area, Project, Repo } from './model.js';
@@ -37,7 +37,8 @@ async function candidates(repo: Repo, base: Base): Promise<string[]> {
 
 async function changesIn(repo: Repo, base: Base): Promise<RepoChanges> {
   if (checkoutOf(repo.dir) === undefined) return { repo, unknown: 'it is not in git' };
-  if (await askGit(repo.dir, ['check-ignore', '.'])) return { repo, unknown: 'git ignores it' };
+  if (!isCheckout(repo.dir) && (await askGit(repo.dir, ['check-ignore', '.'])))
+    return { repo, unknown: 'git ignores it' };
   for (const ref of await candidates(repo, base)) {
     const commit = await commitOf(repo.dir, ref);
     if (commit === undefined) continue;

@@ -4,7 +4,7 @@ import { isRecord, isStrings, parseJsonObject } from '../platform/json.js';
 import { displayPath } from '../platform/paths.js';
 import { placeOf, readConfig, refuseLegacyText, type TextFile } from '../platform/text.js';
 import { uncut } from './cut-mark.js';
-import { DEPENDENCY_SECTIONS, type Manifest } from './model.js';
+import { DEPENDENCY_SECTIONS, type Manifest, type Project } from './model.js';
 
 /** The error for a value that parses but makes no sense. */
 export function configError(file: TextFile, word: string, problem: string, hint: string): LankError {
@@ -65,4 +65,9 @@ export function peekPackageName(dir: string): string | undefined {
 export function isBundled(manifest: Manifest, name: string): boolean {
   const bundled = manifest.bundleDependencies ?? manifest.bundledDependencies;
   return bundled === true || (isStrings(bundled) && bundled.includes(name));
+}
+
+/** The root of the npm workspace that a project lies in, whose ignore files hold when it is packed. */
+export function workspaceRootOf({ dir, repo }: Project): string | undefined {
+  return dir !== repo.dir && readManifest(repo.dir)?.workspaces !== undefined ? repo.dir : undefined;
 }

@@ -2,6 +2,8 @@ import { Octokit } from '@octokit/core';
 import { retry } from '@octokit/plugin-retry';
 import { throttling } from '@octokit/plugin-throttling';
 import { ownVersion } from '../platform/own-package.js';
+import { RATE_LIMIT_PATIENCE } from './refusal.js';
+import { firstSet } from './settings.js';
 
 export interface GitHubAccess {
   /** `github.com`, an Enterprise host with or without `https://`, or the whole address of an API. */
@@ -10,9 +12,6 @@ export interface GitHubAccess {
   /** Told when a rate limit makes a request wait. */
   onWait?: (seconds: number) => void;
 }
-
-/** A rate limit that lasts longer, or that strikes one request more often, is an error and not a wait. */
-export const RATE_LIMIT_PATIENCE = { seconds: 120, times: 3 };
 
 export function githubApiUrl(host = 'github.com'): string {
   const { origin, hostname, pathname } = new URL(host.includes('://') ? host : `https://${host}`);
@@ -37,4 +36,12 @@ export function createGitHubClient({ host, token, onWait }: GitHubAccess): Octok
     // 429 is the throttling plugin's to judge: a retry here would go on asking while the limit lasts.
     retry: { doNotRetry: [400, 401, 403, 404, 409, 410, 422, 429, 451] },
   });
+}
+
+/** The token that `gh` would take for an API. That of GitHub's own cloud is shown to no other server. */
+export function ambientToken(api: string, env: NodeJS.ProcessEnv): string | undefined {
+  const isCloud = /^https:\/\/api\.(github\.com|[^./]+\.ghe\.com)$/.test(api);
+  return isCloud
+    ? firstSet(env.GH_TOKEN, env.GITHUB_TOKEN)
+    : firstSet(env.GH_ENTERPRISE_TOKEN, env.GITHUB_ENTERPRISE_TOKEN);
 }

@@ -5,7 +5,7 @@ import { digest } from '../platform/digest.js';
 import { isFile } from '../platform/files.js';
 import { ancestors } from '../platform/paths.js';
 import { type Edit, removalsOf } from './edits.js';
-import { textAt } from './managers.js';
+import { managerOf, textAt } from './managers.js';
 import type { RepoRules } from './options.js';
 import { readScriptsStamp } from './stamps.js';
 
@@ -41,18 +41,19 @@ export function scriptEdits(project: Project): Edit[] {
   return isFile(join(project.dir, 'binding.gyp')) ? [...edits, noBuild] : edits;
 }
 
-/** Whether the settings of npm or Yarn that are nearest to the project turn scripts off. */
+/** Whether the settings of npm, pnpm or Yarn that are nearest to the project turn scripts off. */
 function areScriptsOff({ dir, repo }: Project, more: readonly string[]): boolean {
   const { env } = process;
   const files = [...ancestors(dir, repo.dir), ...more].flatMap((folder) => [
     join(folder, '.npmrc'),
     join(folder, '.yarnrc'),
+    join(folder, 'pnpm-workspace.yaml'),
   ]);
   const values = [
     ...files,
     env.npm_config_userconfig ?? env.NPM_CONFIG_USERCONFIG ?? join(homedir(), '.npmrc'),
   ].map((path) => {
-    const setting = /^\s*(?:--(?:install\.)?)?ignore-scripts(?:[ \t=]+["']?(\w+)|[ \t]*$)/m.exec(
+    const setting = /^\s*(?:--(?:install\.)?)?ignore(?:-s|S)cripts(?:[ \t=:]+["']?(\w+)|[ \t]*$)/m.exec(
       textAt(path),
     );
     return setting ? (setting[1] ?? 'true') : undefined;
@@ -80,8 +81,9 @@ export function pendingScripts(
     ...project.manifest.scripts,
     ...(buildsByDefault(project) && { install: 'node-gyp rebuild' }),
   };
-  // pnpm has never run `prepublish` on an install, so a repo of its own may keep anything there.
-  const skipsPrepublish = rules.ignorePrepublish || client === 'pnpm';
+  // pnpm and newer Yarn run no `prepublish` on an install, so a repo of theirs may keep anything there.
+  const skipsPrepublish =
+    rules.ignorePrepublish || ['pnpm', 'berry'].includes(managerOf(project, client).kind);
   const lines = LIFECYCLE.filter((name) => name !== 'prepublish' || !skipsPrepublish).flatMap(
     (name): Scripts['lines'] => {
       const line = (scripts as Record<string, string | undefined>)[name];

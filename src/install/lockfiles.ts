@@ -5,7 +5,7 @@ import { dig, parseJsonObject } from '../platform/json.js';
 import { LOCKFILES } from '../platform/package-manager.js';
 import { relativePath } from '../platform/paths.js';
 import { readText } from '../platform/text.js';
-import { parseYaml } from '../platform/yaml.js';
+import { parseLastYaml } from '../platform/yaml.js';
 import { yarnRequests } from '../platform/yarn-lock.js';
 import type { Manager } from './managers.js';
 
@@ -29,7 +29,7 @@ export function lockedIn(dir: string, path: string): (edge: Edge) => boolean {
         : dig(lock, 'packages', relativePath(dir, from.dir).replace(/^\.$/, ''), section, key) === spec;
   }
   if (path.endsWith('.yaml')) {
-    const lock = parseYaml(file);
+    const lock = parseLastYaml(file);
     return ({ from, key, spec }) => {
       const importer = dig(lock, 'importers', relativePath(dir, from.dir)) ?? lock;
       return DEPENDENCY_SECTIONS.some((section) => dig(importer, section, key, 'specifier') === spec);

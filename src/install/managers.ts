@@ -1,10 +1,10 @@
-import { homedir, tmpdir } from 'node:os';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { Project } from '../area/model.js';
-import { digest } from '../platform/digest.js';
 import { LankError } from '../platform/errors.js';
 import { isFile } from '../platform/files.js';
 import { recordOf } from '../platform/json.js';
+import { pnpmScope, yarnMutex } from '../platform/package-manager.js';
 import { ancestors, displayPath } from '../platform/paths.js';
 import { readText } from '../platform/text.js';
 import { parseYaml } from '../platform/yaml.js';
@@ -80,8 +80,7 @@ export function installCommands(kind: ManagerKind, request: InstallRequest): str
       return [...check, ['install', ...when(lockfile !== 'save', '--no-save'), ...rest], ...then('rebuild')];
     }
     case 'pnpm': {
-      // Left alone, pnpm would install the workspace of some folder above.
-      const where = when(!pnpmWorkspace, '--ignore-workspace');
+      const where = pnpmScope(pnpmWorkspace);
       const frozen = lockfile === 'frozen' ? '--frozen-lockfile' : '--no-frozen-lockfile';
       const purge = when(!inUse, '--config.confirm-modules-purge=false');
       return [
@@ -91,12 +90,7 @@ export function installCommands(kind: ManagerKind, request: InstallRequest): str
     }
     case 'yarn': {
       const keep = { keep: ['--pure-lockfile'], frozen: ['--frozen-lockfile'], save: [] }[lockfile];
-      // Two of Yarn 1 at once damage the cache that they share.
-      const cache = digest([homedir(), process.env.YARN_CACHE_FOLDER], 12);
-      const turns = when(
-        !args.some((word) => word.startsWith('--mutex')),
-        `--mutex=file:${join(tmpdir(), `lank-yarn-${cache}`)}`,
-      );
+      const turns = when(!args.some((word) => word.startsWith('--mutex')), yarnMutex());
       return [
         [
           'install',

@@ -19,6 +19,7 @@ const INSTALL_KEYS = [
   'dependenciesMeta',
   'peerDependenciesMeta',
   'installConfig',
+  'allowScripts',
 ];
 
 const manifestsOf = (unit: Unit) =>

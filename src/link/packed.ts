@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { configError, readManifest } from '../area/manifest.js';
+import { configError, workspaceRootOf } from '../area/manifest.js';
 import type { Project } from '../area/model.js';
 import { isStrings } from '../platform/json.js';
 import { ownPackedFiles } from '../platform/packlist.js';
@@ -8,7 +8,7 @@ import { binsOf } from './bins.js';
 
 /** The files that `npm pack` would take from a project now, bundled packages aside. It runs no script. */
 export function packedFiles(project: Project): string[] {
-  const { dir, repo, manifest } = project;
+  const { dir, manifest } = project;
   if (manifest.files && !isStrings(manifest.files)) {
     const file = readText(join(dir, 'package.json'));
     throw configError(file, 'files', '"files" is not a list of strings', 'Write it like ["dist"].');
@@ -18,6 +18,5 @@ export function packedFiles(project: Project): string[] {
     package: { ...manifest, bin: Object.fromEntries(binsOf(project)), bundleDependencies: [] },
     isProjectRoot: true,
   };
-  const isWorkspace = dir !== repo.dir && readManifest(repo.dir)?.workspaces !== undefined;
-  return ownPackedFiles(tree, isWorkspace ? repo.dir : undefined);
+  return ownPackedFiles(tree, workspaceRootOf(project));
 }

@@ -1,4 +1,6 @@
+import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { digest } from './digest.js';
 import { isFile } from './files.js';
 import { parseJsonObject } from './json.js';
 import { readText } from './text.js';
@@ -29,6 +31,20 @@ export function runScriptWords(manager: string, script: string, args: readonly s
   // Only npm needs the separator; pnpm would pass it on to the script.
   return [manager, 'run', script, ...(manager === 'npm' && args.length > 0 ? ['--'] : []), ...args];
 }
+
+/** Left alone, pnpm would install the workspace of some folder above. */
+export const pnpmScope = (isWorkspace: boolean) => (isWorkspace ? [] : ['--ignore-workspace']);
+
+/** Two of Yarn 1 at once damage the cache that they share. */
+export const yarnMutex = () =>
+  `--mutex=file:${join(tmpdir(), `lank-yarn-${digest([homedir(), process.env.YARN_CACHE_FOLDER], 12)}`)}`;
+
+/** Points each package manager at a registry, by the variable that it reads. */
+export const registryVariables = (url: string) => ({
+  npm_config_registry: url,
+  YARN_REGISTRY: url,
+  YARN_NPM_REGISTRY_SERVER: url,
+});
 
 const MANAGER = /(^|[\\/])(npm|npm-cli|pnpm|yarn|yarnpkg|bun)(@\S+|\.(c?js|cmd|exe|ps1))?$/i;
 const INSTALL_VERBS = new Set(

@@ -93,20 +93,20 @@ function defineWalker(): WalkerClass {
 
 let SyncWalker: WalkerClass | undefined;
 
-function walk(tree: PackageTree, options: object): PackWalker {
+function walk(tree: PackageTree, workspaceRoot: string | undefined): PackWalker {
   SyncWalker ??= defineWalker();
-  return new SyncWalker(tree, { isPackage: true, ...options }).start();
+  const above = workspaceRoot !== undefined && { prefix: workspaceRoot, workspaces: [tree.path] };
+  return new SyncWalker(tree, { isPackage: true, ...above }).start();
 }
 
 /** The files that `npm pack` takes from a package, bundled ones aside. In a workspace, the ignore files above it hold too. */
 export function ownPackedFiles(tree: PackageTree, workspaceRoot?: string): string[] {
-  const options = workspaceRoot === undefined ? {} : { prefix: workspaceRoot, workspaces: [tree.path] };
-  return [...walk(tree, options).result].sort();
+  return [...walk(tree, workspaceRoot).result].sort();
 }
 
 /** The same with the bundled packages, in the order in which npm packs them. */
-export async function allPackedFiles(tree: PackageTree): Promise<string[]> {
-  const walker = walk(tree, {});
+export async function allPackedFiles(tree: PackageTree, workspaceRoot?: string): Promise<string[]> {
+  const walker = walk(tree, workspaceRoot);
   await walker.gatherBundles();
   return [...walker.result].sort(walker.sort);
 }

@@ -64,3 +64,10 @@ export function parseYaml(saved: TextFile): unknown {
     );
   }
 }
+
+/** The last document of a file. From pnpm 11 on, a lockfile may have one about pnpm itself before its own. */
+export function parseLastYaml(file: TextFile): unknown {
+  // Blank lines take the place of the rest, so that an error names the right line.
+  const text = file.text.replace(/^[^]*\n---[ \t]*(?=\r?\n)/, (earlier) => earlier.replace(/[^\n]/g, ''));
+  return parseYaml({ ...file, text });
+}

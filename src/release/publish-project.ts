@@ -58,6 +58,8 @@ export async function publishProject(
       file,
       destination,
     );
+    if (outcome.result === 'held')
+      return `${registry.url} has taken ${id} already, and does not show it yet.`;
     if (outcome.result === 'already-there' && outcome.differs)
       return `${registry.url} has ${id} already, with other content.`;
   } finally {

@@ -53,7 +53,7 @@ test('each repo that fails is named, and the others are done', async () => {
   expect(result.stderr).toMatch(
     /acme\/bare: the transform failed on README.md.*\n {2}shout.js:1: Cannot read/,
   );
-  expect(result.stderr).toContain('HTTP 503:  [2Jno backend for ***');
+  expect(result.stderr).toContain('HTTP 503: \\u001b[2Jno backend for ***');
   expect(result.all).not.toContain(TOKEN);
   expectDoneOnce(app);
   expect([taken.log('main..shout').length, trunk.log('shout').length]).toEqual([1, 1]);

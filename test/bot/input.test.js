@@ -61,6 +61,10 @@ test('the token comes from the flag, then the environment', () => {
   expect(header({})).toBe('token gh');
   expect(header({}, { GH_TOKEN: '' })).toBe('token github');
   expect(header({ ghHost: 'git.example.com' })).toBe('token enterprise');
+  expect(header({ ghHost: 'acme.ghe.com' })).toBe('token gh');
+  expect(
+    header({ ghHost: 'git.example.com' }, { GH_ENTERPRISE_TOKEN: '', GITHUB_ENTERPRISE_TOKEN: 'own' }),
+  ).toBe('token own');
   expect(header({ auth: false })).toBeUndefined();
 });
 

@@ -62,6 +62,7 @@ test('a missing or weak token, an unknown project and a missing changelog are re
   const refusal = (code, env, forge = 'github') => area.refusal(`version ${args} ${forge}`, code, { env });
   expect(await refusal('E_FORGE_AUTH', { GH_TOKEN: '' })).toContain('Set GH_TOKEN');
   expect(await refusal('E_FORGE_AUTH', { GL_TOKEN: 'expired-token' }, 'gitlab')).toContain('Bearer ***');
+  expect(await refusal('E_FORGE', { GHE_API_URL: '' })).toContain('is on forge.invalid');
   const withPassword = area.forge.url.replace('//', '//me:hunter22@');
   expect(await refusal('E_FORGE', { GHE_API_URL: withPassword })).not.toContain('hunter22');
   area.forge.repository.permissions.push = false;
@@ -111,6 +112,15 @@ test('a GitLab project in a subgroup gets one release although an answer is lost
   const [{ description, ...release }, ...others] = area.forge.releases;
   expect([release, others]).toEqual([{ path: 'group/sub/lib', tag_name: 'v2.0.0', name: 'v2.0.0' }, []]);
   expect([description.length, description.slice(-3)]).toEqual([1_000_000, '...']);
+});
+
+test('a GitLab that is served below a path is asked for the project without it', async () => {
+  const area = await createHostedArea({ lib: {} });
+  const address = 'https://forge.invalid/lab/org/lib.git';
+  area.git('lib', 'remote', 'set-url', 'origin', address);
+  area.git('lib', 'config', `url.${remoteOf(area, 'lib')}.insteadOf`, address);
+  await area.lank(`version ${args} gitlab`, { env: { GL_API_URL: `${area.forge.url}/lab/api/v4` } });
+  expect(area.forge.releases).toMatchObject([{ path: 'org/lib', tag_name: 'v1.0.1' }]);
 });
 
 test.each([

@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { parseLastYaml } from '../../src/platform/yaml.js';
+import { checkout } from '../support/sandbox.js';
 import { createReleaseArea } from './support/release-area.js';
 import { remoteOf } from './support/remotes.js';
 
@@ -97,4 +99,44 @@ test('a lockfile that npm wrote while a sibling was linked is refused', async ()
   await area.lank('link');
   await lock(area, 'app');
   expect(await area.refusal('publish patch --yes', 'E_LINKED_LOCKFILE')).toContain('lank unlink');
+});
+
+test('a dependent waits for as long as the registry hides a new upload', async () => {
+  const area = await createReleaseArea({ lib: { tags }, app: { tags, dependsOn: ['lib'] } });
+  await area.lank('publish from-git --yes --scope lib');
+  await lock(area, 'app');
+  area.change('lib');
+  const before = { status: 200, body: await area.registry.packument('lib') };
+  let hidden = 0;
+  // More answers than the package manager's own tries would outlast.
+  area.registry.fault = ({ method, name }) =>
+    method === 'GET' && name === 'lib' && area.registry.uploads.length === 2 && ++hidden <= 8 && before;
+  expect((await area.lank('publish major --yes')).stderr).toContain('to show lib@2.0.0');
+  expect(await installedInClone(area, 'app', 'lib')).toBe('2.0.0');
+});
+
+test('newer Yarn takes a sibling that is less than a day old into its lockfile', async () => {
+  const files = {
+    '.gitignore': 'node_modules\n.yarn\n',
+    '.yarnrc.yml': 'nodeLinker: node-modules\nunsafeHttpWhitelist: [127.0.0.1]\nenableTelemetry: false\n',
+  };
+  const area = await createReleaseArea({ lib: { tags }, app: { tags, dependsOn: ['lib'], files } });
+  area.symlink(`${checkout}/node_modules/@yarnpkg/cli-dist/bin/yarn.js`, '../bin/yarn');
+  Object.assign(area.env, {
+    PATH: `${area.path('../bin')}:${process.env.PATH}`,
+    YARN_GLOBAL_FOLDER: area.path('../berry'),
+    YARN_NPM_REGISTRY_SERVER: area.registry.url,
+    YARN_DISABLE_SELF_UPDATE_CHECK: undefined,
+    YARN_NPM_MINIMAL_AGE_GATE: '0',
+  });
+  await area.lank('publish from-git --yes --scope lib');
+  await lock(area, 'app', 'yarn');
+  area.change('lib');
+  await area.lank('publish major --yes', { env: { YARN_NPM_MINIMAL_AGE_GATE: '1d' } });
+  expect(area.git('app', 'show', 'origin/main:yarn.lock')).toContain('resolution: "lib@npm:2.0.0');
+});
+
+test("pnpm's lockfile is read from its last document", () => {
+  const text = '---\nimporters: { tools: 1 }\n\n---\nimporters: { own: 1 }\n';
+  expect(parseLastYaml({ path: 'pnpm-lock.yaml', text })).toEqual({ importers: { own: 1 } });
 });

@@ -261,3 +261,35 @@ describe('dist-tags and registries', () => {
     expect([area.state(), area.ran(), area.registry.uploads]).toEqual([before, [], []]);
   });
 });
+
+test("what a workspace's root ignores is not uploaded, and a build that would be lost so is refused", async () => {
+  const area = await createReleaseArea({
+    kit: {
+      files: { '.gitignore': '.env\ndist\n' },
+      packages: {
+        a: { exports: './dist/index.js', dependencies: { '@std/fs': 'jsr:^1.0.0', path: 'jsr:@std/path@1' } },
+      },
+    },
+  });
+  area.write({
+    'kit/packages/a/.env': 'SECRET=1',
+    'kit/packages/a/dist/index.js': '',
+    'kit/packages/a/dist/more.js': '',
+  });
+  expect(await area.refusal('publish from-package --yes', 'E_PACK')).toContain('without dist/index.js');
+  area.edit('kit/packages/a/package.json', (manifest) => (manifest.main = 'dist/index.js'));
+  area.commit('kit');
+  const { stdout } = await area.must('npm', ['pack', '--dry-run', '--json'], { cwd: 'kit/packages/a' });
+  await area.lank('publish from-package --yes');
+  const { files, manifest } = await area.registry.tarball('a', '1.0.0');
+  expect(Object.keys(files).sort()).toEqual(
+    JSON.parse(stdout)[0]
+      .files.map(({ path }) => path)
+      .sort(),
+  );
+  expect(files['.env']).toBeUndefined();
+  expect(manifest.dependencies).toEqual({
+    '@std/fs': 'npm:@jsr/std__fs@^1.0.0',
+    path: 'npm:@jsr/std__path@1',
+  });
+});

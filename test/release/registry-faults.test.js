@@ -103,5 +103,37 @@ test("with no token the tarball is handed to the user's npm", async () => {
   });
   const { headers } = area.registry.requests.find(({ isUpload }) => isUpload);
   expect([headers['npm-command'], area.registry.uploads]).toEqual(['publish', ['lib@1.0.1']]);
+  expect(headers['user-agent']).toMatch(/^npm\/\d/);
   expect(area.ran()).toEqual(['lib:prepack', 'lib:postpublish']);
+});
+
+test('an upload that npm is still scanning is not refused a second time, and says what npm says', async () => {
+  const area = await createReleaseArea(chain);
+  const body = { error: 'Cannot publish over previously staged version "1.0.0".' };
+  area.registry.fault = ({ isUpload, name }) => isUpload && name === 'a' && { status: 409, body };
+  expect((await area.lank('publish from-package --yes')).stderr).toContain('has taken a@1.0.0');
+  expect([attemptsOf(area, 'a'), area.registry.uploads]).toEqual([1, ['b@1.0.0', 'c@1.0.0']]);
+  expect(area.registry.requests.find(({ isUpload }) => isUpload).headers['npm-command']).toBe('publish');
+});
+
+test('--temp-tag is refused where only trusted publishing could sign in', async () => {
+  const area = await createReleaseArea({ lib: {} });
+  area.write('../npmrc', '');
+  const said = await area.refusal('publish patch --yes --temp-tag', 'E_USAGE', {
+    env: { NPM_ID_TOKEN: 'from-the-ci' },
+  });
+  expect([said.includes('needs a token'), area.tags('lib')]).toEqual([true, []]);
+});
+
+test("the registries of .yarnrc.yml hold, a scope's before the general one", async () => {
+  const area = await createReleaseArea({ kit: { packages: { a: {}, b: { name: '@in/b' } } } });
+  const { url } = area.registry;
+  area.write(
+    'kit/.yarnrc.yml',
+    `npmPublishRegistry: ${url}all\nnpmScopes:\n  in:\n    npmRegistryServer: ${url}in\n`,
+  );
+  area.registry.fault = () => ({ status: 404 });
+  const { stdout } = await area.lank('publish from-package --dry-run');
+  expect(stdout).toContain(`a@1.0.0 to ${url}all/`);
+  expect(stdout).toContain(`@in/b@1.0.0 to ${url}in/`);
 });

@@ -22,14 +22,15 @@ const installFlags = () => [
 
 const registryFlag = () => new Option('--registry <url>', 'install from this registry');
 
-/** Hands a typed `--registry` to each package manager by the variable that it reads. */
+/** Hands a typed `--registry` to the package managers. */
 function withRegistry(action: (command: Command) => Promise<number>): typeof action {
-  return (command) => {
+  return async (command) => {
     const { registry } = command.opts<{ registry?: string }>();
-    if (registry !== undefined) {
-      for (const name of ['npm_config_registry', 'YARN_REGISTRY', 'YARN_NPM_REGISTRY_SERVER'])
-        process.env[name] = registry;
-    }
+    if (registry !== undefined)
+      Object.assign(
+        process.env,
+        (await import('../../platform/package-manager.js')).registryVariables(registry),
+      );
     return action(command);
   };
 }

@@ -1,6 +1,6 @@
 import { usageError } from '../../platform/errors.js';
-import { githubApiUrl } from '../github-client.js';
-import { parseHost } from '../listing/hosted.js';
+import { ambientToken, githubApiUrl } from '../github-client.js';
+import { firstSet, parseHost, refuseOddToken } from '../settings.js';
 
 export interface AccessOptions {
   auth?: boolean;
@@ -21,8 +21,6 @@ export interface Access {
   secrets: readonly string[];
 }
 
-const firstSet = (...values: (string | undefined)[]) => values.map((value) => value?.trim()).find(Boolean);
-
 function apiOf({ ghHost, ghPathPrefix }: AccessOptions, env: NodeJS.ProcessEnv): string {
   // An empty `--gh-host=$UNSET` is refused, so that it does not come to mean github.com.
   const api = githubApiUrl(parseHost(ghHost ?? firstSet(env.GH_HOST) ?? 'github.com', '--gh-host').href);
@@ -42,16 +40,13 @@ export function accessOf(options: AccessOptions, env: NodeJS.ProcessEnv, writes:
     const pair = Buffer.from(`${ghUser}:${ghPass}`).toString('base64');
     return { api, authorization: `Basic ${pair}`, secrets: [pair, ghPass] };
   }
-  const enterprise = api === githubApiUrl() ? undefined : env.GH_ENTERPRISE_TOKEN;
-  const token = firstSet(ghToken, ...(auth ? [enterprise, env.GH_TOKEN, env.GITHUB_TOKEN] : []));
+  const token = firstSet(ghToken, ...(auth ? [ambientToken(api, env), env.GH_TOKEN, env.GITHUB_TOKEN] : []));
   if (token === undefined) {
     if (!auth && !writes) return { api, authorization: undefined, secrets: [] };
     const anonymous = writes ? '' : ' Public repos can be read with --no-auth.';
     throw usageError('lank bot needs a GitHub token', `Set GH_TOKEN, or pass --gh-token.${anonymous}`);
   }
-  // fetch would quote such a token in its own error.
-  if (/[^!-~]/.test(token))
-    throw usageError('the token has a space or a character that no token has', 'Copy it again.');
+  refuseOddToken(token);
   return { api, authorization: `token ${token}`, secrets: [token] };
 }
 

@@ -1,6 +1,6 @@
 import type { LankError } from '../../platform/errors.js';
 import { createGitHubClient } from '../github-client.js';
-import { refusalOf } from '../listing/github.js';
+import { refusalOf } from '../refusal.js';
 import type { Access } from './access.js';
 import { RequestFailure } from './request-failure.js';
 

@@ -1,5 +1,5 @@
 import { LankError } from '../../platform/errors.js';
-import type { Refusal } from '../listing/hosted.js';
+import { type Refusal } from '../refusal.js';
 import { type Access, withoutToken } from './access.js';
 
 const WRITE_RIGHTS =

@@ -1,29 +1,7 @@
-import { errorMessage } from '../../platform/errors.js';
 import { recordOf } from '../../platform/json.js';
 import { createGitHubClient } from '../github-client.js';
-import {
-  checkedRepo,
-  type HostedRepo,
-  readPages,
-  type Refusal,
-  refusalError,
-  REQUEST_TIMEOUT_MS,
-  type Server,
-} from './hosted.js';
-
-export function refusalOf(error: unknown): Refusal {
-  const { status, headers } = recordOf(recordOf(error).response);
-  const {
-    'retry-after': after,
-    'x-ratelimit-remaining': left,
-    'x-ratelimit-reset': reset,
-  } = recordOf(headers);
-  const message = errorMessage(error);
-  if (typeof status !== 'number') return { status: undefined, message };
-  const isLimit = status === 429 || (status === 403 && (left === '0' || /rate limit/i.test(message)));
-  const wait = Number(after) || (left === '0' && Number(reset) - Date.now() / 1000) || 60;
-  return { status, message, wait: isLimit ? wait : undefined };
-}
+import { refusalOf, REQUEST_TIMEOUT_MS } from '../refusal.js';
+import { checkedRepo, type HostedRepo, readPages, refusalError, type Server } from './hosted.js';
 
 /** Every repo of an organisation or a user that the token may see. */
 export async function listGitHub(server: Server, owner: string): Promise<HostedRepo[]> {

@@ -1,4 +1,5 @@
-import { LankError, usageError } from '../../platform/errors.js';
+import { LankError } from '../../platform/errors.js';
+import { type Refusal } from '../refusal.js';
 
 /** A repository as a server lists it. */
 export interface HostedRepo {
@@ -23,26 +24,7 @@ export interface Page {
   link: string | undefined;
 }
 
-/** A request that the server refused, or with no status one that did not reach it. */
-export interface Refusal {
-  status: number | undefined;
-  message: string;
-  /** Set for a rate limit: how many seconds it lasts. */
-  wait?: number | undefined;
-}
-
-export const REQUEST_TIMEOUT_MS = 60_000;
-
 const flagOf = ({ kind }: Server) => `--${kind.toLowerCase()}-host`;
-
-export function parseHost(host: string, flag: string): URL {
-  const url = URL.parse(host.includes('://') ? host : `https://${host}`);
-  if (url && /^https?:$/.test(url.protocol) && url.username === '' && url.password === '') return url;
-  throw usageError(
-    `${flag} is not the address of a server`,
-    'Give one like git.example.com, with no password in it.',
-  );
-}
 
 function oddAnswerError(server: Server, detail: string): LankError {
   return new LankError('E_FORGE', `${server.api} does not answer as ${server.kind} does`, {

@@ -1,8 +1,9 @@
 import { usageError } from '../../platform/errors.js';
-import { githubApiUrl } from '../github-client.js';
+import { ambientToken, githubApiUrl } from '../github-client.js';
+import { firstSet, parseHost, refuseOddToken } from '../settings.js';
 import { listGitHub } from './github.js';
 import { listGitLab } from './gitlab.js';
-import { type HostedRepo, parseHost, type Server } from './hosted.js';
+import { type HostedRepo, type Server } from './hosted.js';
 
 export interface ForgeOptions {
   github?: string | undefined;
@@ -17,8 +18,6 @@ export interface Account extends Omit<Server, 'onWait'> {
   owner: string;
 }
 
-const firstSet = (...values: (string | undefined)[]) => values.map((value) => value?.trim()).find(Boolean);
-
 function serverOf(options: ForgeOptions, env: NodeJS.ProcessEnv): Omit<Account, 'owner'> {
   if (options.github === undefined) {
     const host = parseHost(firstSet(options.gitlabHost, env.GITLAB_HOST) ?? 'gitlab.com', '--gitlab-host');
@@ -27,9 +26,11 @@ function serverOf(options: ForgeOptions, env: NodeJS.ProcessEnv): Omit<Account, 
   }
   const host = parseHost(firstSet(options.githubHost, env.GH_HOST) ?? 'github.com', '--github-host');
   const api = githubApiUrl(host.href);
-  // As with gh, the token of github.com is not shown to another server.
-  const ambient = api === githubApiUrl() ? [env.GH_TOKEN, env.GITHUB_TOKEN] : [env.GH_ENTERPRISE_TOKEN];
-  return { kind: 'GitHub', api, token: firstSet(options.token, env.GITHUB_ACCESS_TOKEN, ...ambient) };
+  return {
+    kind: 'GitHub',
+    api,
+    token: firstSet(options.token, env.GITHUB_ACCESS_TOKEN, ambientToken(api, env)),
+  };
 }
 
 export function accountOf(options: ForgeOptions, env: NodeJS.ProcessEnv): Account {
@@ -40,9 +41,7 @@ export function accountOf(options: ForgeOptions, env: NodeJS.ProcessEnv): Accoun
     const flag = `--${server.kind.toLowerCase()}`;
     throw usageError(`${flag} takes a name, such as "acme"`, `The address of a server goes in ${flag}-host.`);
   }
-  // fetch would quote such a token in its own error.
-  if (/[^!-~]/.test(server.token ?? ''))
-    throw usageError('the token has a space or a character that no token has', 'Copy it again.');
+  refuseOddToken(server.token);
   return { ...server, owner };
 }
 

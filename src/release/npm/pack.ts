@@ -1,6 +1,6 @@
 import { join, resolve } from 'node:path';
 import PackageJson from '@npmcli/package-json';
-import { readManifest } from '../../area/manifest.js';
+import { readManifest, workspaceRootOf } from '../../area/manifest.js';
 import type { Project } from '../../area/model.js';
 import { readMonorepo } from '../../area/monorepo.js';
 import { errorMessage, LankError } from '../../platform/errors.js';
@@ -78,6 +78,7 @@ export async function packProject(
     dir,
     manifestText,
     prepared,
+    workspaceRoot: dir === project.dir ? workspaceRootOf(project) : undefined,
     licenceFolders: ancestors(project.dir, project.repo.dir),
   });
   await runScripts(context, listed, ['postpack'], options);

@@ -30,14 +30,19 @@ export interface Siblings {
 const OVERRIDES = [
   'bin',
   'browser',
+  'cpu',
+  'engines',
   'exports',
   'imports',
+  'libc',
   'main',
   'module',
+  'os',
   'type',
   'types',
   'typesVersions',
   'typings',
+  'unpkg',
 ];
 
 function isNeededAtRunTime({ manifest }: Project, section: DependencySection, key: string): boolean {
@@ -54,6 +59,12 @@ export function runtimeEdges({ edges }: Area, project: Project): Edge[] {
   );
 }
 
+/** JSR serves `@scope/name` to npm as `@jsr/scope__name`. */
+function jsrAsNpm(key: string, spec: string): string {
+  const [, name = key, range = ''] = /^jsr:(?:(@[^/]+\/[^@]+)@?)?(.*)$/s.exec(spec) ?? [];
+  return `npm:@jsr/${name.slice(1).replace('/', '__')}@${range || '*'}`;
+}
+
 /** A spec that means something outside the repo, or undefined where there is none. */
 function realSpec(
   from: Project,
@@ -63,6 +74,7 @@ function realSpec(
 ): string | undefined {
   const spec = specOf({ from, key, spec: written });
   if (catalogOf(spec) !== undefined) return undefined;
+  if (spec.startsWith('jsr:')) return jsrAsNpm(key, spec);
   const wanted = parseSpec(from, key, spec);
   const named = (name: string) => area.projects.find((project) => project.name === name);
   const aliased = ({ name }: Project, range: string) => (name === key ? range : `npm:${name}@${range}`);

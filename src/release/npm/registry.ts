@@ -4,11 +4,12 @@ import npmFetch from 'npm-registry-fetch';
 import type { Project } from '../../area/model.js';
 import { errorCode, errorMessage, LankError } from '../../platform/errors.js';
 import { isRecord, recordOf } from '../../platform/json.js';
+import { rememberSecret } from '../../platform/secrets.js';
 import type { Destination } from '../model.js';
 import type { RegistryOptions } from '../options.js';
 import { chooseTag, type Published } from '../plan/dist-tags.js';
-import { rememberSecret } from '../../platform/secrets.js';
 import { configFolderOf, type NpmConfig, npmConfigIn } from './config.js';
+import { yarnRegistries } from './yarn-registries.js';
 
 /** How often one request is made at the most. */
 export const ATTEMPTS = 5;
@@ -68,12 +69,15 @@ export class Registry {
     const own = recordOf(project.manifest.publishConfig);
     const scoped = `${project.name.split('/')[0] ?? ''}:registry`;
     const typed = options.typed?.includes('registry') ? options.registry : undefined;
+    const yarn = yarnRegistries(project);
     const address = [
       own[scoped],
       config[scoped],
+      yarn.scoped,
       typed,
       own.registry,
       options.registry,
+      yarn.general,
       config.registry,
     ].find(text);
     const { url, auth } = parseAddress(String(address), project.name);

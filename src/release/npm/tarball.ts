@@ -5,14 +5,19 @@ import { readManifest } from '../../area/manifest.js';
 import { LankError } from '../../platform/errors.js';
 import { entryAt, isFile, listFolder } from '../../platform/files.js';
 import { recordOf } from '../../platform/json.js';
-import { allPackedFiles, type PackageTree } from '../../platform/packlist.js';
+import { allPackedFiles, ownPackedFiles, type PackageTree } from '../../platform/packlist.js';
 import { ancestors, displayPath } from '../../platform/paths.js';
 
 // npm's own date, which makes the same files give the same bytes.
 const MTIME = new Date('1985-10-26T08:15:00.000Z');
 
 /** As much of npm's tree of installed packages as npm-packlist reads, which it does only for bundled dependencies. */
-function treeOf(top: string, path: string, manifest: PackageTree['package'], known = new Map<string, PackageTree>()): PackageTree {
+function treeOf(
+  top: string,
+  path: string,
+  manifest: PackageTree['package'],
+  known = new Map<string, PackageTree>(),
+): PackageTree {
   const find = (name: string): PackageTree | undefined => {
     const dir = ancestors(path, top)
       .map((folder) => join(folder, 'node_modules', name))
@@ -42,12 +47,38 @@ function treeOf(top: string, path: string, manifest: PackageTree['package'], kno
 const licenceIn = (dir: string) =>
   listFolder(dir).find(({ name }) => /^licen[cs]e(\..*)?$/i.test(name) && isFile(join(dir, name)))?.name;
 
+const pathsIn = (value: unknown): string[] =>
+  typeof value === 'string' ? [value] : Object.values(value ?? {}).flatMap(pathsIn);
+
+/** Lerna packs a `dist` that only the root ignores, and npm leaves it out. Such a package would install, and not load. */
+function refuseLostBuild(tree: PackageTree, packed: readonly string[], workspaceRoot: string): void {
+  const { main, module, types, bin, exports } = tree.package;
+  const topOf = (path: string) => /^[^/]+\//.exec(posix.normalize(path))?.[0];
+  const folders = new Set(pathsIn([main, module, types, bin, exports]).flatMap((path) => topOf(path) ?? []));
+  if (folders.size === 0) return;
+  const kept = new Set(packed);
+  const lost = ownPackedFiles(tree).filter(
+    (path) => !kept.has(path) && folders.has(topOf(path) ?? '') && /\.[cm]?[jt]s$/.test(path),
+  );
+  if (lost.length === 0) return;
+  throw new LankError(
+    'E_PACK',
+    `${displayPath(tree.path)} would be packed without ${lost.slice(0, 3).join(', ')}`,
+    {
+      detail: `As in \`npm pack\`, the ignore files of ${displayPath(workspaceRoot)} hold for its workspaces.`,
+      hint: 'Name what to publish in its package.json, as in "files": ["dist"].',
+    },
+  );
+}
+
 export interface TarballInput {
   dir: string;
   /** The text of its package.json, which need not be on disk. */
   manifestText: string;
   /** The same after npm's corrections. */
   prepared: Readonly<Record<string, unknown>>;
+  /** Whose ignore files hold as well. */
+  workspaceRoot: string | undefined;
   /** Where to look for a licence, the nearest first. */
   licenceFolders: readonly string[];
 }
@@ -57,9 +88,12 @@ export async function createTarball({
   dir,
   manifestText,
   prepared,
+  workspaceRoot,
   licenceFolders,
 }: TarballInput): Promise<Buffer> {
-  const files = await allPackedFiles(treeOf(dir, dir, prepared));
+  const tree = treeOf(dir, dir, prepared);
+  const files = await allPackedFiles(tree, workspaceRoot);
+  if (workspaceRoot !== undefined && !prepared.files) refuseLostBuild(tree, files, workspaceRoot);
   const bins = Object.values(recordOf(prepared.bin)).map((path) => posix.normalize(String(path)));
   const pack = new Pack({
     ...{ cwd: dir, prefix: 'package/', portable: true, gzip: true, mtime: MTIME, strict: true },

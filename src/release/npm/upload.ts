@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { publish } from 'libnpmpublish';
 import npmFetch from 'npm-registry-fetch';
-import { errorCode } from '../../platform/errors.js';
+import { errorCode, errorMessage } from '../../platform/errors.js';
 import { recordOf } from '../../platform/json.js';
 import { runProcess } from '../../platform/process.js';
 import type { Stopper } from '../../platform/stopper.js';
@@ -11,6 +11,7 @@ import { type Published, safeTag } from '../plan/dist-tags.js';
 import { configFolderOf } from './config.js';
 import { ATTEMPTS, isTransient, type Registry, statusOf } from './registry.js';
 import type { SignIn } from './sign-in.js';
+import { offersOidc } from './sign-in.js';
 
 /** Lerna's name, which users' own scripts know. */
 export const TEMP_TAG = 'lerna-temp';
@@ -27,7 +28,11 @@ interface Change {
   npmArguments: string[];
 }
 
-export type Uploaded = { result: 'published'; tag: string } | { result: 'already-there'; differs: boolean };
+export type Uploaded =
+  | { result: 'published'; tag: string }
+  | { result: 'already-there'; differs: boolean }
+  /** An earlier upload was taken, and the registry has not finished scanning it. */
+  | { result: 'held' };
 
 /** Leaves a change to the user's npm, which knows how to sign in by OIDC or with a hardware key. */
 async function handToNpm({ registry, signIn, stopper }: Access, args: readonly string[]): Promise<void> {
@@ -61,19 +66,24 @@ async function handToNpm({ registry, signIn, stopper }: Access, args: readonly s
 
 async function send(access: Access, { request, npmArguments }: Change): Promise<void> {
   const { registry, signIn, stopper } = access;
-  const offersOidc = Boolean(process.env.ACTIONS_ID_TOKEN_REQUEST_URL ?? process.env.NPM_ID_TOKEN);
+
   for (let byNpm = !registry.hasCredentials; ;) {
     const { otp } = signIn;
     try {
       if (byNpm) await handToNpm(access, npmArguments);
       else
-        await request({ ...registry.settings, otp: otp ?? registry.settings.otp, signal: stopper.stopped });
+        await request({
+          ...registry.settings,
+          npmCommand: npmArguments[0],
+          otp: otp ?? registry.settings.otp,
+          signal: stopper.stopped,
+        });
       return;
     } catch (error) {
       const isOtp = errorCode(error) === 'EOTP';
       const wantsBrowser = isOtp && signIn.hasTerminal && 'authUrl' in recordOf(recordOf(error).body);
       // A CI set-up for OIDC often leaves a placeholder where the token would be.
-      const isPlaceholder = !isOtp && offersOidc && [401, 403, 404].includes(statusOf(error) ?? 0);
+      const isPlaceholder = !isOtp && offersOidc() && [401, 403, 404].includes(statusOf(error) ?? 0);
       if (!byNpm && (wantsBrowser || isPlaceholder)) byNpm = true;
       else if (isOtp) await signIn.renew(otp);
       else throw error;
@@ -133,6 +143,8 @@ export async function upload(
       });
       return { result: 'published', tag };
     } catch (error) {
+      if (statusOf(error) === 409 && /previously staged/i.test(errorMessage(error)))
+        return { result: 'held' };
       failure = error;
       if (attempt < ATTEMPTS && (isTransient(error) || [403, 409].includes(statusOf(error) ?? 0)))
         await registry.pause(error, attempt, stopper.stopped);

@@ -6,7 +6,7 @@ import { dig, parseJsonObject, recordOf } from '../../platform/json.js';
 import { LOCKFILES } from '../../platform/package-manager.js';
 import { ancestors, relativePath } from '../../platform/paths.js';
 import { readText, type TextFile } from '../../platform/text.js';
-import { parseYaml } from '../../platform/yaml.js';
+import { parseLastYaml } from '../../platform/yaml.js';
 import { isModernYarn, yarnRequests } from '../../platform/yarn-lock.js';
 import type { Unit } from '../model.js';
 
@@ -53,7 +53,7 @@ const readNpm: Reader = (file) => {
 };
 
 const readPnpm: Reader = (file) => {
-  const lock = recordOf(parseYaml(file));
+  const lock = recordOf(parseLastYaml(file));
   return {
     needsManager: true,
     lookUp: ({ from, key, spec: written }) => {

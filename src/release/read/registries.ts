@@ -1,11 +1,12 @@
 import semver from 'semver';
 import type { Edge, Project } from '../../area/model.js';
 import { parseSpec } from '../../area/specs.js';
-import { LankError } from '../../platform/errors.js';
+import { LankError, usageError } from '../../platform/errors.js';
 import { mapLimited } from '../../platform/schedule.js';
 import type { Destination, ReleaseKind } from '../model.js';
 import { runtimeEdges } from '../npm/packed-manifest.js';
 import { Registry } from '../npm/registry.js';
+import { offersOidc } from '../npm/sign-in.js';
 import { type Scope, unitOf } from '../plan/candidates.js';
 import { asPublished } from '../plan/dist-tags.js';
 import type { Versions } from '../plan/versions.js';
@@ -24,6 +25,11 @@ export async function readDestinations(
   const uploads = [...versions].filter(([project]) => !project.private);
   await mapLimited(uploads, REQUESTS_AT_ONCE, async ([project, version]) => {
     const registry = await registryOf(scope, project);
+    if (unitOf(scope, project).options.tempTag && offersOidc() && !registry.hasCredentials)
+      throw usageError(
+        `--temp-tag needs a token for ${registry.url}`,
+        'Trusted publishing uploads, but moves no dist-tag. Drop the flag.',
+      );
     const published = await registry.lookUp();
     if (!published.versions.has(asPublished(version)))
       destinations.set(project, registry.destinationOf(version, published));

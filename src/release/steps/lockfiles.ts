@@ -1,8 +1,9 @@
-import { basename, dirname } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LankError } from '../../platform/errors.js';
+import { isFile } from '../../platform/files.js';
 import { isRecord, parseJsonObject, recordOf } from '../../platform/json.js';
-import { LOCKFILES } from '../../platform/package-manager.js';
+import { LOCKFILES, pnpmScope, registryVariables, yarnMutex } from '../../platform/package-manager.js';
 import { displayPath, relativePath } from '../../platform/paths.js';
 import { readText } from '../../platform/text.js';
 import { isModernYarn } from '../../platform/yarn-lock.js';
@@ -56,12 +57,19 @@ function installWords(path: string): string[] {
       '--no-fund',
     ];
   if (manager === 'pnpm')
-    return ['pnpm', 'install', '--lockfile-only', '--ignore-scripts', '--no-frozen-lockfile'];
+    return [
+      'pnpm',
+      'install',
+      '--lockfile-only',
+      '--ignore-scripts',
+      '--no-frozen-lockfile',
+      ...pnpmScope(isFile(join(dirname(path), 'pnpm-workspace.yaml'))),
+    ];
   if (manager === 'bun') return ['bun', 'install', '--lockfile-only', '--ignore-scripts'];
   // Yarn 1 cannot write its lockfile without installing.
   return isModernYarn(readText(path).text)
     ? ['yarn', 'install', '--mode=update-lockfile']
-    : ['yarn', 'install', '--ignore-scripts', '--non-interactive', '--production=false'];
+    : ['yarn', 'install', '--ignore-scripts', '--non-interactive', '--production=false', yarnMutex()];
 }
 
 /** Has the package manager bring a lockfile up to date. */
@@ -70,19 +78,29 @@ export async function refreshLockfile(run: Run, repo: RepoPlan, { file }: Lockfi
   const project = folderAsProject(run, repo, dirname(path));
   const { registry, typed = [] } = run.optionsOf(project.repo);
   const isRedirected = registry !== undefined && typed.includes('registry');
-  const env = {
+  const env: NodeJS.ProcessEnv = {
     ...(managerOf(path) === 'yarn' && { YARN_ENABLE_IMMUTABLE_INSTALLS: 'false' }),
-    ...(isRedirected && { npm_config_registry: registry }),
+    ...(isRedirected && registryVariables(registry)),
   };
+  if (run.journal.data.plan.kind !== 'version')
+    await (await import('./await-uploads.js')).awaitUploads(run, project.dir);
   for (let attempt = 1; ; attempt++) {
     let said = '';
     const quiet = { ...run, show: (lines: string) => void (said += lines) };
     if ((await runShown(quiet, { project, run: installWords(path), env }, '')) === 0) break;
+    // Yarn 4.18 refuses a version that is less than a day old, and an older Yarn refuses this variable.
+    if (said.includes('quarantined') && env.YARN_NPM_PREAPPROVED_PACKAGES === undefined) {
+      env.YARN_NPM_PREAPPROVED_PACKAGES = run.area.projects.map(({ name }) => name).join(',');
+      continue;
+    }
     // A registry's caches can take a moment to show what has just been uploaded.
-    if (attempt === 4 || !/ETARGET|NO_MATCHING_VERSION|find any versions|No candidates found/.test(said)) {
+    if (
+      attempt >= 4 ||
+      !/ETARGET|E404|FETCH_404|NO_MATCHING_VERSION|find any versions|No candidates found/.test(said)
+    ) {
       throw new LankError('E_LOCKFILE', `${managerOf(path)} could not update ${displayPath(path)}`, {
         detail: said.trim().split('\n').slice(-20).join('\n'),
-        hint: `Make \`${installWords(path).join(' ')}\` work there.`,
+        hint: `Make \`${installWords(path).join(' ')}\` work there.${/NO_MATURE|with a date before/.test(said) ? ' Exempt your own packages from its minimum release age.' : ''}`,
       });
     }
     await sleep(1000 * 3 ** (attempt - 1), undefined, { signal: run.stopper.stopped });

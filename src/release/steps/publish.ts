@@ -12,7 +12,7 @@ import { Registry } from '../npm/registry.js';
 import { type Access, moveFromTempTag, TEMP_TAG, upload as uploadTarball } from '../npm/upload.js';
 import { asPublished } from '../plan/dist-tags.js';
 import { hasScripts, runScripts } from '../scripts.js';
-import { packageOf, pathOf, projectOf, type StepWork, rootOf, type Run } from './context.js';
+import { packageOf, pathOf, projectOf, rootOf, type Run, type StepWork } from './context.js';
 import { applyEdits } from './files.js';
 import { undoFiles } from './roll-back.js';
 
@@ -52,7 +52,7 @@ export const pack: StepWork = async (run, repo) => {
   if (kind === 'canary') await undoFiles(run, repo);
 };
 
-async function accessFor(run: Run, plan: PackagePlan): Promise<[Access, Destination]> {
+export async function accessFor(run: Run, plan: PackagePlan): Promise<[Access, Destination]> {
   const project = projectOf(run, plan);
   const registry = await Registry.open(project, run.optionsOf(project.repo));
   // A flag that is forgotten on the second run must not send the rest of a private release to the public.
@@ -73,6 +73,8 @@ export const upload: StepWork = async (run, repo, step) => {
   const outcome = await uploadTarball(access, manifest, run.journal.packedFile(name, 'tgz'), first);
   if (outcome.result === 'published')
     run.log.info(`${repo.name}: published ${name}@${version} as ${outcome.tag}`);
+  else if (outcome.result === 'held')
+    run.log.info(`${repo.name}: the registry has taken ${name}@${version}, and does not show it yet`);
   else if (outcome.differs)
     run.log.warn(`the registry has ${name}@${version} already, with other content than was packed here.`);
   else run.log.info(`${repo.name}: the registry has ${name}@${version}`);

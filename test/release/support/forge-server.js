@@ -63,9 +63,12 @@ function answerAsGitHub(forge, { method, url, body }) {
 }
 
 function answerAsGitLab(forge, { method, url, body }) {
-  const path = decodeURIComponent(/^\/api\/v4\/projects\/([^/]+)(\/releases)?$/.exec(url)[1]);
+  const name = decodeURIComponent(/\/api\/v4\/projects\/([^/]+)(\/releases)?$/.exec(url)[1]);
+  const path = forge.projects[name] ?? name;
   if (!forge.tagsOf(path)) return [404, { message: '404 Project Not Found' }];
-  if (method === 'GET') return [200, { id: 1, path_with_namespace: path }];
+  if (method === 'GET') return [200, { id: forge.projects.push(path) - 1, path_with_namespace: path }];
+  // Every project here has moved, and so takes a POST only by its id.
+  if (name === path) return [405, { message: 'Non GET methods are not allowed for moved projects' }];
   if (!forge.tagsOf(path).includes(body.tag_name)) return [422, { message: 'Ref is not specified' }];
   return forge.add(path, body) ? [201, body] : [409, { message: 'Release already exists' }];
 }
@@ -81,7 +84,7 @@ export async function startForge(tagsOf) {
     const fault = forge.fault?.(request);
     let [status, body] = [401, { message: `Bad credentials: ${headers.authorization}` }];
     if (headers.authorization?.endsWith(` ${FORGE_TOKEN}`) && (!fault || fault.stores))
-      [status, body] = (url.startsWith('/api/v4/') ? answerAsGitLab : answerAsGitHub)(forge, request);
+      [status, body] = (url.includes('/api/v4/') ? answerAsGitLab : answerAsGitHub)(forge, request);
     outgoing.writeHead(fault?.status ?? status, { 'content-type': 'application/json', ...fault?.headers });
     outgoing.end(JSON.stringify(fault ? (fault.body ?? { message: 'an injected fault' }) : body));
   });
@@ -100,6 +103,7 @@ export async function startForge(tagsOf) {
       permissions: { admin: false, push: true, pull: true },
     },
     releases: [],
+    projects: [],
     violations: [],
     fault: undefined,
     add(path, release) {
