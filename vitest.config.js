@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 const shared = {
@@ -9,7 +10,8 @@ const shared = {
 
 export default defineConfig({
   test: {
-    maxWorkers: '100%',
+    // One more than there are cores, because a test spends part of its time waiting.
+    maxWorkers: availableParallelism() + 1,
     projects: [
       { test: { ...shared, name: 'test', include: ['test/**/*.test.js'] } },
       {

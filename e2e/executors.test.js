@@ -135,7 +135,7 @@ test("scripts are targets, with their arguments, their repo's package manager an
       .filter((target) => !/^(lank-|publish$)/.test(target))
       .sort();
   expect(['app', 'lib', 'picky'].map(scriptsOf)).toEqual([[], ['dev', 'test:unit', 'where', 'who'], ['a']]);
-  expect(nodes.lib.data.tags).toEqual(['own']);
+  expect(nodes.lib.data.tags).toEqual(['own', 'npm:public']);
 
   expect((await area.nx(['run', 'lib:who', '--', '--grep', 'a b'])).all).toContain('pnpm["--grep","a b"]');
   await area.nx('run lib:where');

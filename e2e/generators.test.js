@@ -34,7 +34,10 @@ test("a repo and a sibling monorepo's package are generated, built, tested and p
   await generate(area, 'repo money --language=ts --type=module --tags=core');
   await generate(area, 'package cart --repo=kit --language=js --dependencies=money');
   const { nodes, edges } = await area.graph();
-  expect([edges, nodes['@shop/money'].data.tags]).toEqual([['@shop/cart -> @shop/money'], ['core']]);
+  expect([edges, nodes['@shop/money'].data.tags]).toEqual([
+    ['@shop/cart -> @shop/money'],
+    ['core', 'npm:public'],
+  ]);
 
   await area.nx('run-many -t build test -p @shop/money @shop/cart');
   const greeting = "console.log((await import('@shop/money')).greet('you'))";

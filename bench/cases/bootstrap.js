@@ -41,9 +41,12 @@ export default async function ({ createSandbox, compare, installPeer }) {
     // The round of warm-up fills the package cache.
     await compare('The first bootstrap of 30 packages, with a warm package cache', {
       lank: ours.first,
-      'lerna 6': theirs.first,
+      'lerna 6': { ...theirs.first, goal: 1 },
     });
-    await compare('The second bootstrap', { lank: ours.again, 'lerna 6': theirs.again });
+    await compare('The second bootstrap of those', {
+      lank: ours.again,
+      'lerna 6': { ...theirs.again, goal: 0.1 },
+    });
   } finally {
     await registry.stop();
   }

@@ -45,7 +45,10 @@ export default async function ({ createSandbox, compare, installPeer }) {
     `Importing ${commits} commits`,
     {
       'lank import': side(() => area.lank(args, { cwd: 'mono' })),
-      'lerna 9': side(() => area.must(lerna, args, { cwd: 'mono', env: { NX_DAEMON: 'false' } })),
+      'lerna 9': {
+        ...side(() => area.must(lerna, args, { cwd: 'mono', env: { NX_DAEMON: 'false' } })),
+        goal: 0.1,
+      },
     },
     // lerna starts several processes for each commit, and more rounds would take many minutes.
     { rounds: 1 },

@@ -28,6 +28,6 @@ export default async function ({ createSandbox, compare, installPeer }) {
   };
   await compare('Linking 100 packages from nothing', {
     lank: sideOf((area) => area.lank('link')),
-    'lerna 6': sideOf((area) => area.must(lerna, ['link'])),
+    'lerna 6': { ...sideOf((area) => area.must(lerna, ['link'])), goal: 0.35 },
   });
 }

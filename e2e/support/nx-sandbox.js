@@ -7,7 +7,8 @@ export class NxSandbox extends Sandbox {
     super(root);
     this.packed = packed;
     this.bin = join(packed.plugin, 'dist/cli/bin.js');
-    this.env = { NX_DAEMON: 'false', NX_NO_CLOUD: 'true', NX_TUI: 'false' };
+    // Nx 24 would keep the cache in the home folder, shared by workspaces that began with the same commit.
+    this.env = { NX_DAEMON: 'false', NX_NO_CLOUD: 'true', NX_TUI: 'false', NX_CACHE_DIRECTORY: '.nx/cache' };
   }
 
   /** Makes a folder the workspace. Its node_modules is a real folder with links to the one shared install. */
@@ -28,7 +29,10 @@ export class NxSandbox extends Sandbox {
 
   /** Runs the init generator, and commits what it wrote. */
   async init() {
-    await this.nx('g nx-lank:init --skipPackageJson --no-interactive');
+    // Plugin workers take a third of this step's time, and init.test.js runs it with them.
+    await this.nx('g nx-lank:init --skipPackageJson --no-interactive', {
+      env: { NX_ISOLATE_PLUGINS: 'false' },
+    });
     this.commit(this.cwd, 'add nx-lank');
   }
 

@@ -16,6 +16,28 @@ function spellSwitch(command: Command, word: string): string[] {
   return wanted?.long === undefined ? [] : [wanted.long];
 }
 
+/** Makes `--bail false` one word, unless `false` may be the command that `exec` is to run. */
+function joinSwitches(command: Command, words: readonly string[], isCommandToCome: boolean): string[] {
+  const isJoined = (index: number) => {
+    const [flag = '', value = ''] = [words[index], words[index + 1]];
+    const option = flag.startsWith('--no-')
+      ? undefined
+      : (findOption(command, flag) ?? findOption(command, flag.replace('--', '--no-')));
+    const mayBeCommand =
+      command.registeredArguments.length > 0 && !isCommandToCome && index + 2 === words.length;
+    return (
+      flag.startsWith('--') &&
+      option?.required === false &&
+      !option.optional &&
+      /^(true|false)$/.test(value) &&
+      !mayBeCommand
+    );
+  };
+  return words.flatMap((word, index) =>
+    isJoined(index - 1) ? [] : isJoined(index) ? `${word}=${words[index + 1] ?? ''}` : word,
+  );
+}
+
 /** Commander takes no more words after `--files=a`, as it does after `--files a` and as multibot does. */
 function openList(command: Command, word: string): string[] {
   const [, flag = '', value = ''] = /^(--[\w-]+)=([^-].*)$/s.exec(word) ?? [];
@@ -34,7 +56,11 @@ export function arrangeArguments(
     const previous = args[index - 1] ?? '';
     const command = program.commands.find((known) => [known.name(), ...known.aliases()].includes(word));
     if (command && !findOption(command, previous)?.required) {
-      const flags = [...args.slice(0, index), ...args.slice(index + 1, end)];
+      const flags = joinSwitches(
+        command,
+        [...args.slice(0, index), ...args.slice(index + 1, end)],
+        end < args.length,
+      );
       return {
         command,
         words: [

@@ -90,7 +90,7 @@ export function globalFlags(): Option[] {
   return [
     countFlag('--concurrency <count>', ''),
     spelling(countFlag('--jobs <count>', ''), 'concurrency'),
-    ...['--max-buffer <bytes>', '--no-progress', '--no-sort', '--reject-cycles'].map(
+    ...['--max-buffer <bytes>', '--no-progress', '--no-sort', '--reject-cycles', '--use-workspaces'].map(
       (flags) => new Option(flags),
     ),
   ];

@@ -21,6 +21,8 @@ export interface ProjectTask<Options> {
   id: Task['target'];
   target: TargetConfiguration | undefined;
   context: ExecutorContext;
+  /** The task, where it shares its process with others. */
+  batched?: Task;
   /** `inherit` where the task has a process and perhaps a terminal to itself. */
   output: OutputSink | 'inherit';
   say: (text: string) => Promise<void>;
@@ -41,7 +43,7 @@ export interface TaskResult {
 async function perform<Options>(
   work: Work<Options>,
   loading: Promise<Area>,
-  task: Pick<ProjectTask<Options>, 'options' | 'id' | 'context' | 'output' | 'stopper'>,
+  task: Pick<ProjectTask<Options>, 'options' | 'id' | 'batched' | 'context' | 'output' | 'stopper'>,
 ): Promise<boolean> {
   const { id, context, output } = task;
   const say = async (text: string) => (output === 'inherit' ? print : output)('stdout', Buffer.from(text));
@@ -106,6 +108,7 @@ async function runBatch<Options>(
     const passed = await perform(work, area, {
       options: taskOptions,
       id: task.target,
+      batched: task,
       context,
       output: output.write,
       stopper,

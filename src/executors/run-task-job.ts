@@ -2,10 +2,11 @@ import { STARTERS_VARIABLE } from '../graph/invocation.js';
 import { LankError } from '../platform/errors.js';
 import { type Job, wouldRecurse } from '../run/job.js';
 import type { ProjectTask } from './batch.js';
+import { taskVariables } from './task-variables.js';
 
 /** Runs a job with the variables that Nx gives a task of its own, and says whether it went well. */
 export async function runTaskJob(
-  { area, id, target, output, stopper, say }: ProjectTask<unknown>,
+  { area, id, target, batched, context, output, stopper, say }: ProjectTask<unknown>,
   job: Job,
 ): Promise<boolean> {
   // The daemon may not have shown the hook which script started the run.
@@ -25,6 +26,7 @@ export async function runTaskJob(
   // Loaded here, because a run that only restores outputs starts no process.
   const { runJob } = await import('../run/run-job.js');
   const env = {
+    ...(batched && (await taskVariables(context.root, batched))),
     NX_TASK_TARGET_PROJECT: id.project,
     NX_TASK_TARGET_TARGET: id.target,
     NX_TASK_TARGET_CONFIGURATION: id.configuration,

@@ -1,5 +1,5 @@
 import { join, posix } from 'node:path';
-import type { NxJsonConfiguration, ProjectConfiguration } from '@nx/devkit';
+import type { NxJsonConfiguration } from '@nx/devkit';
 import { configError } from '../area/manifest.js';
 import type { Area, Project } from '../area/model.js';
 import { fromRepoRoot } from '../cache/patterns.js';
@@ -7,6 +7,7 @@ import type { OutputsOf } from '../cache/sources.js';
 import { isStrings, recordOf } from '../platform/json.js';
 import { relativePath } from '../platform/paths.js';
 import { readText } from '../platform/text.js';
+import { nxKeyOf, nxNameOf, nxTagsOf } from './identity.js';
 import { ownTarget } from './metadata.js';
 import { EXECUTORS } from './options.js';
 import { defaultsFor, mergeTargets, type Target } from './target-defaults.js';
@@ -15,13 +16,6 @@ import { turboTargets } from './turbo-targets.js';
 
 const LIFECYCLE =
   /^((pre|post)?(install|uninstall|prepare|publish|version|dependencies)|(pre|post)pack|prepublishOnly)$/;
-
-/** The `nx` key of a project's package.json. */
-export function nxKeyOf({
-  manifest,
-}: Project): Partial<ProjectConfiguration> & { includedScripts?: unknown } {
-  return recordOf(manifest.nx);
-}
 
 export function scriptNames(project: Project): string[] {
   const scripts = project.manifest.scripts ?? {};
@@ -82,8 +76,15 @@ export function declaredTargets(
   area: Area,
   nxJson: NxJsonConfiguration,
 ): (project: Project) => ReadonlyMap<string, Target> {
-  const defaultsOf = (project: Project, name: string) =>
-    defaultsFor(nxJson, project, relativePath(root, project.dir), name);
+  const nameOf = oncePerProject((project) => nxNameOf(root, project));
+  const isName = (word: string) => area.projects.some((project) => nameOf(project) === word);
+  const candidateOf = oncePerProject((project) => ({
+    name: nameOf(project),
+    tags: nxTagsOf(project),
+    root: relativePath(root, project.dir),
+    isName,
+  }));
+  const defaultsOf = (project: Project, name: string) => defaultsFor(nxJson, candidateOf(project), name);
   const scriptsOf = oncePerProject((project) =>
     scriptTargets(area, project, (name) => defaultsOf(project, name)),
   );

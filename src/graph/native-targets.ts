@@ -1,13 +1,12 @@
 // For a project whose targets Nx makes itself. They stay Nx's, and gain the inputs that follow links and pins.
 import { join } from 'node:path';
-import type { Project } from '../area/model.js';
 import { isExclusion } from '../cache/patterns.js';
 import { isFile } from '../platform/files.js';
 import { globMatcher } from '../platform/globs.js';
-import { parseJsonObject, recordOf } from '../platform/json.js';
-import { isWithin, relativePath } from '../platform/paths.js';
-import { readText } from '../platform/text.js';
-import { nxKeyOf, scriptNames } from './declared.js';
+import { recordOf } from '../platform/json.js';
+import { relativePath } from '../platform/paths.js';
+import { scriptNames } from './declared.js';
+import { nxKeyOf, projectJsonOf } from './identity.js';
 import { NX_DEFAULT_INPUTS, translateInputs, type Translation } from './inputs.js';
 import type { Target } from './target-defaults.js';
 
@@ -26,21 +25,6 @@ export function isReadByNx({ root, area, project, unseen }: Translation): boolea
     !/(asini|micromanager)\.json$/.test(file) &&
     isListed(relativePath(root, project.dir))
   );
-}
-
-function projectJsonOf({ dir }: Project): Record<string, unknown> {
-  if (!isFile(join(dir, 'project.json'))) return {};
-  try {
-    return parseJsonObject(readText(join(dir, 'project.json')));
-  } catch {
-    return {}; // Nx will report what is wrong with it.
-  }
-}
-
-/** The name by which Nx knows a project, without asking Nx. */
-export function nxNameOf(root: string, project: Project): string {
-  const { name } = isWithin(root, project.dir) ? projectJsonOf(project) : {};
-  return typeof name === 'string' ? name : (nxKeyOf(project).name ?? project.name);
 }
 
 /** What Nx merges its own targets over. The inputs last only where nobody else names any. */

@@ -1,7 +1,6 @@
 import type { NxJsonConfiguration, ProjectConfiguration } from '@nx/devkit';
 import { graphOf } from '../area/graph.js';
 import type { Area, Project } from '../area/model.js';
-import { tagsOf } from '../area/select.js';
 import { standInOf } from '../cache/layout.js';
 import { digest } from '../platform/digest.js';
 import { isWithin, relativePath } from '../platform/paths.js';
@@ -9,8 +8,9 @@ import { readText } from '../platform/text.js';
 import { lankfileIn } from '../tasks/lankfile.js';
 import { turboFileIn } from '../tasks/turbo.js';
 import { bootstrapTarget } from './bootstrap-target.js';
+import { declaredTargets } from './declared.js';
 import { withNxNames } from './depends-on.js';
-import { declaredTargets, nxKeyOf } from './declared.js';
+import { nxKeyOf, nxNameOf, nxTagsOf } from './identity.js';
 import {
   DEFAULT_NAMED_INPUTS,
   pinInput,
@@ -21,7 +21,7 @@ import {
   Variables,
 } from './inputs.js';
 import type { ProjectMark } from './metadata.js';
-import { isReadByNx, nativeTargets, nxNameOf } from './native-targets.js';
+import { isReadByNx, nativeTargets } from './native-targets.js';
 import { EXECUTORS, type PluginOptions } from './options.js';
 import { publishTarget } from './publish-target.js';
 import { bridgeTarget } from './script-targets.js';
@@ -53,7 +53,7 @@ export function areaId(root: string, { projects, repos, edges }: Area): string {
     projects.map((project) => [
       project.name,
       relativePath(root, project.dir),
-      tagsOf(project),
+      nxTagsOf(project),
       project.manifest.scripts,
       project.manifest.nx,
       project.private,
@@ -133,7 +133,7 @@ export function planNodes({ root, area, nxJson, options, standInStateOf }: Graph
     nodes[rootOf(project)] = {
       name,
       root: rootOf(project),
-      tags: tagsOf(project),
+      tags: nxTagsOf(project),
       ...(implicitDependencies && { implicitDependencies }),
       ...(projectType && { projectType }),
       namedInputs: translateNamedInputs(

@@ -1,9 +1,9 @@
 import type { Area } from '../area/model.js';
 import { LankError } from '../platform/errors.js';
 import { isStrings, recordOf } from '../platform/json.js';
-import { nxKeyOf } from './declared.js';
 import { type NxProjects, nxProjectsOf } from './dependencies.js';
 import { withoutCycles } from './depends-on.js';
+import { nxKeyOf } from './identity.js';
 import { EXECUTORS } from './options.js';
 import type { TargetContext } from './script-targets.js';
 import { mergeTargets, type Target } from './target-defaults.js';

@@ -1,6 +1,4 @@
 import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
-import type { Project } from '../area/model.js';
-import { tagsOf } from '../area/select.js';
 import { globMatcher, isGlob } from '../platform/globs.js';
 import { isRecord, recordOf } from '../platform/json.js';
 import { EXECUTORS, PLUGIN } from './options.js';
@@ -28,14 +26,31 @@ export function mergeTargets(base: Target, over: Target): Target {
   return merge(base, over, 1);
 }
 
-function matchesProjects(patterns: readonly string[], project: Project, root: string): boolean {
+/** A project as Nx's patterns see it. */
+export interface Candidate {
+  name: string;
+  tags: readonly string[];
+  root: string;
+  /** Whether some project has this very name, which then means no other. */
+  isName: (word: string) => boolean;
+}
+
+function matchesName(value: string, { name, isName }: Candidate): boolean {
+  if (isName(value)) return name === value;
+  if (isGlob(value)) return globMatcher([value])(name);
+  // A whole word of the name will do, so `lib` means `@acme/lib` and not `lib-e2e`.
+  return new RegExp(`(?<![@a-z\\d-])${value.replace(/[^\w]/g, '\\$&')}(?![@a-z\\d-])`, 'i').test(name);
+}
+
+function matchesProjects(patterns: readonly string[], project: Candidate): boolean {
   const matches = (pattern: string) => {
     const [, kind, value = pattern] = /^(name|tag|directory):(.*)$/.exec(pattern) ?? [];
-    const subjects = { name: [project.name], tag: tagsOf(project), directory: [root] }[kind ?? ''] ?? [
-      project.name,
-      root,
-    ];
-    return value === '*' || subjects.some(globMatcher([value]));
+    if (value === '*') return true;
+    if (kind === 'tag') return project.tags.some(globMatcher([value]));
+    return (
+      (kind !== 'directory' && matchesName(value, project)) ||
+      (kind !== 'name' && globMatcher([value])(project.root))
+    );
   };
   return patterns.reduce(
     (isIn, pattern) =>
@@ -48,18 +63,13 @@ function matchesProjects(patterns: readonly string[], project: Project, root: st
  * The `targetDefaults` that Nx would give a script of this name. Nx itself applies none of them to ours, because
  * the `nx-lank:script` key outranks them, and that leaves us free to translate them first.
  */
-export function defaultsFor(
-  nxJson: NxJsonConfiguration,
-  project: Project,
-  root: string,
-  name: string,
-): Target {
+export function defaultsFor(nxJson: NxJsonConfiguration, project: Candidate, name: string): Target {
   const all = (nxJson.targetDefaults ?? {}) as Record<string, Entry | Entry[] | undefined>;
   const globs = Object.keys(all).filter((key) => isGlob(key) && globMatcher([key])(name));
   const runsScripts = (executor: string | undefined) =>
     [undefined, 'nx:run-script', EXECUTORS.script].includes(executor);
   const applies = ({ filter }: Entry) =>
-    (filter?.projects === undefined || matchesProjects(filter.projects, project, root)) &&
+    (filter?.projects === undefined || matchesProjects(filter.projects, project)) &&
     [undefined, PLUGIN].includes(filter?.plugin) &&
     runsScripts(filter?.executor);
 

@@ -13,8 +13,8 @@ export interface GitResult {
 // A git hook exports these, and they would point every repo's git at the hook's own repo.
 const REPO_VARIABLES = /^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX|COMMON_DIR|OBJECT_DIRECTORY)$/;
 
-/** For `ls-files --others`: folders that are no one's source, even where nothing ignores them. */
-export const NEVER_SOURCE = ['--exclude=node_modules', '--exclude=.nx'];
+/** For `ls-files --others`: what is no one's source, even where nothing ignores them. */
+export const NEVER_SOURCE = ['--exclude=node_modules', '--exclude=.nx', '--exclude=.*.lank-unsettled'];
 
 export function withoutRepoVariables(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
   return Object.fromEntries(Object.entries(env).filter(([name]) => !REPO_VARIABLES.test(name)));

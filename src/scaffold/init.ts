@@ -83,9 +83,12 @@ export async function planInit(cwd: string, options: InitOptions, chooser: Choos
   return isArea ? planArea(cwd, options, chooser) : planMonorepo(cwd, options);
 }
 
-export function applyInit({ root, edits, needsGit }: InitPlan): Promise<void> {
-  return withLock(root, async () => {
-    if (needsGit) await initRepository(root);
-    await applyEdits(edits);
+/** Plans and applies in one turn, so that a second `init` reads no file that the first is replacing. */
+export function initialise(cwd: string, options: InitOptions, chooser: Chooser): Promise<InitPlan> {
+  return withLock(cwd, async () => {
+    const plan = await planInit(cwd, options, chooser);
+    if (plan.needsGit) await initRepository(plan.root);
+    await applyEdits(plan.edits);
+    return plan;
   });
 }

@@ -81,3 +81,10 @@ test("a monorepo's shared file affects all of its packages, and a submodule's wo
   area.write('package-lock.json', '');
   expect(await affected(area)).toEqual(['a', 'b']);
 });
+
+test('a repo whose .gitignore lists what to keep has not changed for that', async () => {
+  const area = createArea({
+    lib: { files: { '.gitignore': '*\n!*/\n!*.js\n!package.json\n!.gitignore\n' } },
+  });
+  expect((await area.lank('affected --json')).stdout).toBe('[]');
+});

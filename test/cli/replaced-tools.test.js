@@ -130,3 +130,25 @@ test.each([
   await area.tryLank(`${line} --registry ${url}/typed/`);
   expect([...asked]).toEqual(['/typed/dep']);
 });
+
+test.each([
+  ['exec --bail false -- ls', { bail: false }, ['ls']],
+  ['run --stream true build', { stream: true }, ['build']],
+  ['exec --stream true', { stream: true }, ['true']],
+  [
+    'bot --auth false --files=a b --repos=x/y x/z',
+    { auth: false, files: ['a', 'b'], repos: ['x/y', 'x/z'] },
+    [],
+  ],
+  ['version --ignore-changes=*.md minor', { ignoreChanges: ['*.md'] }, ['minor']],
+  ['ls --use-workspaces', {}, []],
+])('%s is read as yargs reads it', (line, options, args) => {
+  const command = parse(line);
+  expect(command.opts()).toMatchObject(options);
+  expect(command.args).toEqual(args);
+});
+
+test("a misspelt flag's value is not repeated", async () => {
+  const { exitCode, all } = await createSandbox().tryLank('bot --gh-tokn=ghp_s3cret');
+  expect([exitCode, all.includes("'--gh-tokn'"), all.includes('s3cret')]).toEqual([2, true, false]);
+});

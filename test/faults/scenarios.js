@@ -119,7 +119,10 @@ export const SCENARIOS = [
     command: 'pin',
     create: after(
       () =>
-        Object.assign(createArea({ app: { files: { 'nx.json': {} } }, lib: {}, old: {} }), { cwd: 'app' }),
+        Object.assign(
+          createArea({ app: { files: { 'nx.json': { plugins: ['nx-lank'] } } }, lib: {}, old: {} }),
+          { cwd: 'app' },
+        ),
       async (area) => {
         await area.lank('pin');
         area.write({ '.lankrc.json': ['app', 'lib'], 'lib/index.js': 'changed' });

@@ -72,7 +72,7 @@ test('a branch is data, and a word with a leading dash is no flag for git or npm
 
 test('escapes in names, specs, scripts and messages reach no table, log or error', async () => {
   const [dir, name] = [`app${ESCAPES}`, 'lib\x9b2J'];
-  const area = createSandbox({ '.lankrc.json': { app: { path: dir }, lib: {} } });
+  const area = createSandbox({ '.lankrc.json': ['app', 'lib'] });
   const scripts = { prepare: `false # ${ESCAPES}` };
   area.addRepo(dir, { name: 'app', dependencies: { [name]: ESCAPES }, scripts });
   area.addRepo('lib', { name, peerDependencies: { [name]: ESCAPES } });

@@ -1,3 +1,4 @@
+import { findMatchingProjects } from 'nx/src/utils/find-matching-projects';
 import { expect, test } from 'vitest';
 import { parallelOf, targetsInRun } from '../../src/graph/invocation.ts';
 import { defaultsFor } from '../../src/graph/target-defaults.ts';
@@ -45,6 +46,34 @@ test.each([
   ],
   [{ build: [{ filter: { plugin: '@nx/vite' }, cache: true }] }, {}],
 ])('targetDefaults %j give a build script %j', (targetDefaults, expected) => {
-  const project = { name: 'lib', repo: { tags: ['ui'] }, manifest: {} };
-  expect(defaultsFor({ targetDefaults }, project, '.lank/repos/lib', 'build')).toEqual(expected);
+  const project = { name: 'lib', tags: ['ui'], root: '.lank/repos/lib', isName: () => false };
+  expect(defaultsFor({ targetDefaults }, project, 'build')).toEqual(expected);
+});
+
+test.each([
+  'lib',
+  'LIB',
+  '!lib',
+  'li',
+  'ui',
+  '@acme/ui',
+  '@acme/*',
+  'name:lib',
+  'tag:npm:*',
+  'directory:repos/*',
+  'repos/1',
+])('the filter %s takes the projects that Nx would', (pattern) => {
+  const names = ['@acme/lib', 'lib-e2e', 'lib_old', '@acme/ui', 'ui'];
+  const projects = names.map((name, index) => ({
+    name,
+    root: `repos/${index}`,
+    tags: index === 0 ? ['npm:public'] : [],
+    isName: (word) => names.includes(word),
+  }));
+  const targetDefaults = { build: [{ filter: { projects: [pattern] }, cache: true }] };
+  const taken = projects
+    .filter((project) => defaultsFor({ targetDefaults }, project, 'build').cache)
+    .map(({ name }) => name);
+  const nodes = Object.fromEntries(projects.map((data) => [data.name, { name: data.name, data }]));
+  expect(taken.sort()).toEqual(findMatchingProjects([pattern], nodes).sort());
 });

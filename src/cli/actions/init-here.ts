@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Command } from 'commander';
 import { print } from '../../platform/terminal.js';
 import { editRow } from '../../scaffold/edits.js';
-import { applyInit, type InitOptions, planInit } from '../../scaffold/init.js';
+import { initialise, type InitOptions, planInit } from '../../scaffold/init.js';
 import { describeRows, type Row } from '../../scaffold/report.js';
 import { type CommonOptions, logFor, printJson } from '../session.js';
 
@@ -12,8 +12,7 @@ export async function initHere(command: Command): Promise<number> {
   const options = command.opts<InitOptions & CommonOptions & { yes?: boolean }>();
   const log = logFor(options);
   const chooser = { mayAsk: !options.yes && !options.json, say: (message: string) => log.info(message) };
-  const plan = await planInit(realpathSync(process.cwd()), options, chooser);
-  if (!options.dryRun) await applyInit(plan);
+  const plan = await (options.dryRun ? planInit : initialise)(realpathSync(process.cwd()), options, chooser);
 
   const repository: Row[] = plan.needsGit ? [{ action: 'create', path: join(plan.root, '.git') }] : [];
   const rows = [...repository, ...plan.edits.map(editRow)];

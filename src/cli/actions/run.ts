@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Project } from '../../area/model.js';
 import { tagsOf } from '../../area/select.js';
-import { nxNameOf } from '../../graph/native-targets.js';
+import { nxNameOf } from '../../graph/identity.js';
 import { findWorkspace } from '../../graph/workspace.js';
 import { describeError, LankError } from '../../platform/errors.js';
 import { displayPath } from '../../platform/paths.js';
