@@ -1,3 +1,5 @@
+import assert from 'node:assert/strict';
+
 export const namesOf = (count) => Array.from({ length: count }, (_, index) => `p${index}`);
 
 /** The projects of every case form a tree, in which each depends on its parent. */
@@ -31,3 +33,9 @@ export async function addSiblings(area, names, spec = {}, nxJson = {}) {
   area.install('workspace', nxJson);
   await area.init();
 }
+
+/** A side that no command written for Node can beat. */
+export const nodeStart = (area) => ({
+  run: () => area.must(process.execPath, ['-p', '1']),
+  check: ({ stdout }) => assert.equal(stdout, '1'),
+});

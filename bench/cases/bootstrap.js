@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { startRegistry } from '../../test/support/registry.js';
+import { nodeStart } from '../areas.js';
 
 const names = Array.from({ length: 30 }, (_, index) => `p${index}`);
 const outside = ['one', 'two', 'three'];
@@ -46,6 +47,7 @@ export default async function ({ createSandbox, compare, installPeer }) {
     await compare('The second bootstrap of those', {
       lank: ours.again,
       'lerna 6': { ...theirs.again, goal: 0.1 },
+      "Node's start": nodeStart(createSandbox()),
     });
   } finally {
     await registry.stop();

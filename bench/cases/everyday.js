@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { addMonorepo, namesOf } from '../areas.js';
+import { addMonorepo, namesOf, nodeStart } from '../areas.js';
 
 const names = namesOf(100);
 
@@ -22,10 +22,7 @@ export default async function ({ createSandbox, compare, installPeer }) {
   await compare('`ls`', {
     lank: { run: () => area.lank('ls'), check },
     'lerna 9': { run: () => area.must(lerna, ['ls']), check, goal: 0.25 },
-    "Node's start": {
-      run: () => area.must(process.execPath, ['-p', '1']),
-      check: ({ stdout }) => assert.equal(stdout, '1'),
-    },
+    "Node's start": nodeStart(area),
   });
 
   /** `true` leaves no trace, so the same line is first given a command that does. */

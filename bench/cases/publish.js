@@ -63,14 +63,18 @@ export default async function ({ createSandbox, compare, installPeer }) {
     await compare('Upload 30 packages whose versions the registry lacks', {
       'lank publish from-package': await uploading((area) => area.lank('publish from-package --yes')),
       'lerna 9': peer(await uploading((area) => area.must(lerna, ['publish', 'from-package', '--yes']))),
-      'nx release publish': peer(await uploading(
-        (area, url) => area.nx(['release', 'publish', `--registry=${url}`]),
-        (area) => area.install('.', { release: { projects: ['packages/*'] } }, ['@nx/js']),
-      )),
-      'changeset publish': peer(await uploading(
-        (area) => area.must(changeset, ['publish', '--no-git-tag']),
-        (area) => area.write('.changeset/config.json', { access: 'public', baseBranch: 'main' }),
-      )),
+      'nx release publish': peer(
+        await uploading(
+          (area, url) => area.nx(['release', 'publish', `--registry=${url}`]),
+          (area) => area.install('.', { release: { projects: ['packages/*'] } }, ['@nx/js']),
+        ),
+      ),
+      'changeset publish': peer(
+        await uploading(
+          (area) => area.must(changeset, ['publish', '--no-git-tag']),
+          (area) => area.write('.changeset/config.json', { access: 'public', baseBranch: 'main' }),
+        ),
+      ),
     });
   } finally {
     for (const registry of registries) await registry.stop();

@@ -24,7 +24,12 @@ export default async function ({ createSandbox, compare, installPeer }) {
           assert.equal(manifest.version, version);
           for (const range of Object.values(manifest.dependencies ?? {})) assert.equal(range, `^${version}`);
         }
-        const pushed = area.git(remoteOf(area, '.'), 'tag', '--points-at', area.git('.', 'rev-parse', 'HEAD'));
+        const pushed = area.git(
+          remoteOf(area, '.'),
+          'tag',
+          '--points-at',
+          area.git('.', 'rev-parse', 'HEAD'),
+        );
         const tags = mode === 'fixed' ? [`v${version}`] : names.map((name) => `${name}@${version}`);
         assert.deepEqual(pushed.split('\n').sort(), tags.sort());
         assert.equal(area.git('.', 'status', '--porcelain'), '');
