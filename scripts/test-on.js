@@ -1,23 +1,34 @@
 // Runs tests on another Node or Nx, which it installs first.
 // Usage: node scripts/test-on.js [node@24] [nx@23] [arguments for Vitest]
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 
 const args = process.argv.slice(2);
 const versionOf = (tool) => args.find((arg) => arg.startsWith(`${tool}@`))?.split('@')[1];
 
+const install = (file, words) => execFileSync(file, words, { stdio: 'inherit' });
+
+/** conda-forge's build of Node, or without micromamba the one that npm's `node` package carries. */
 function installNode(version) {
-  const folder = join(tmpdir(), `lank-node-${version}`);
-  const binary = join(folder, 'node_modules/node/bin/node');
+  const hasMamba = spawnSync('micromamba', ['--version']).status === 0;
+  const folder = join(tmpdir(), `lank-node-${version}-${hasMamba ? 'conda' : 'npm'}`);
+  const binary = join(folder, hasMamba ? 'bin/node' : 'node_modules/node/bin/node');
   if (existsSync(binary)) return binary;
-  mkdirSync(folder, { recursive: true });
-  writeFileSync(join(folder, 'package.json'), '{}');
-  execFileSync('npm', ['install', '--no-audit', '--ignore-scripts=false', `node@${version}`], {
-    cwd: folder,
-    stdio: 'inherit',
-  });
+  if (hasMamba) {
+    const channel = ['--override-channels', '--channel', 'conda-forge'];
+    install('micromamba', ['create', '--yes', '--prefix', folder, ...channel, `nodejs=${version}`]);
+  } else {
+    install('npm', [
+      'install',
+      '--prefix',
+      folder,
+      '--no-audit',
+      '--ignore-scripts=false',
+      `node@${version}`,
+    ]);
+  }
   return binary;
 }
 

@@ -29,7 +29,7 @@ export class NxSandbox extends Sandbox {
 
   /** Runs the init generator, and commits what it wrote. */
   async init() {
-    // Plugin workers take a third of this step's time, and init.test.js runs it with them.
+    // Without plugin workers, which are slow to start. init.test.js runs the generator with them.
     await this.nx('g nx-lank:init --skipPackageJson --no-interactive', {
       env: { NX_ISOLATE_PLUGINS: 'false' },
     });
