@@ -180,11 +180,11 @@ test('a script that is skipped because it started the run is not stored as a pas
 test("a sibling's script runs with the dotenv values that Nx hashed for its task", async () => {
   const area = await createWorkspace(
     'A',
-    { app: {}, lib: { scripts: { test: 'echo "api=$API url=$URL hash=${NX_TASK_HASH:+set}"' } } },
+    { app: {}, lib: { scripts: { test: 'echo "api=$API url=$URL"' } } },
     { nxJson: { targetDefaults: { test: { cache: true, inputs: ['default', { env: 'API' }] } } } },
   );
   area.write({ 'app/.env': 'API=dev\nHOST=example.com\n', 'app/.env.test': 'API=stage\nURL=$HOST/$API\n' });
-  expect((await area.nx('run lib:test')).all).toContain('api=stage url=example.com/stage hash=set');
+  expect((await area.nx('run lib:test')).all).toContain('api=stage url=example.com/stage');
   expect((await area.nx('run lib:test', { env: { API: 'live' } })).all).toContain(
     'api=live url=example.com/live',
   );

@@ -21,7 +21,9 @@ function filesOf({ projectRoot = '.', target: { target, configuration } }: Task)
 export async function taskVariables(root: string, task: Task): Promise<NodeJS.ProcessEnv> {
   const present = (files: readonly string[]) => files.map((file) => join(root, file)).filter(isFile);
   const files = process.env.NX_LOAD_DOT_ENV_FILES === 'true' ? present(filesOf(task)) : [];
-  if (files.length === 0) return { NX_TASK_HASH: task.hash };
+  // Nx 24 keeps hashes from a batch. The variable is then removed, as one that is set belongs to an outer run.
+  const hash = { NX_TASK_HASH: task.hash };
+  if (files.length === 0) return hash;
 
   const [{ config }, { expand }] = await Promise.all([import('dotenv'), import('dotenv-expand')]);
   const load = (path: string[], processEnv: Record<string, string>) => {
@@ -34,5 +36,5 @@ export async function taskVariables(root: string, task: Task): Promise<NodeJS.Pr
   );
   const wanted = load(files, Object.fromEntries(fromShell) as Record<string, string>);
   const changed = Object.entries(wanted).filter(([name, value]) => process.env[name] !== value);
-  return { ...Object.fromEntries(changed), NX_TASK_HASH: task.hash };
+  return { ...Object.fromEntries(changed), ...hash };
 }
