@@ -23,9 +23,13 @@ async function runWeighed(run) {
 /**
  * Times the sides in turn, ours first, after a round of warm-up in which memory is measured.
  * A side is `{ before, run, check, goal }`. Only `run` is timed, and `check` gets its result and throws if the work
- * was not done. `goal` is the most that ours may take of that side's time.
+ * was not done. `goal` is the most that ours may take of that side's time. `untimed` adds rounds of warm-up.
  */
-export async function measure(title, sides, { rounds = Number(process.env.BENCH_ROUNDS ?? 7) } = {}) {
+export async function measure(
+  title,
+  sides,
+  { rounds = Number(process.env.BENCH_ROUNDS ?? 5), untimed = 0 } = {},
+) {
   const entries = Object.entries(sides).map(([name, side]) => ({ name, ...side, times: [] }));
   for (const side of entries) {
     await side.before?.();
@@ -33,12 +37,12 @@ export async function measure(title, sides, { rounds = Number(process.env.BENCH_
     side.megabytes = megabytes;
     await side.check(result);
   }
-  for (let round = 0; round < rounds; round++) {
+  for (let round = -untimed; round < rounds; round++) {
     for (const { before, run, check, times } of entries) {
       await before?.();
       const start = performance.now();
       const result = await run();
-      times.push(Math.round(performance.now() - start));
+      if (round >= 0) times.push(Math.round(performance.now() - start));
       await check(result);
     }
   }

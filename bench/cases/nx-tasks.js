@@ -39,18 +39,20 @@ export default async function ({ createSandbox, compare, installPeer }) {
   });
   const allHits = /instead of running the command for 100 out of/;
   for (const daemon of [false, true]) {
-    const mode = daemon ? ', with the daemon' : '';
+    // The round that measures memory has another NODE_OPTIONS, after which the daemon must settle again.
+    const compareInMode = (title, sides) =>
+      daemon ? compare(`${title}, with the daemon`, sides, { untimed: 3 }) : compare(title, sides);
     for (const area of [siblings, plain]) area.useDaemon(daemon);
-    await compare(`Building the graph${mode}`, {
+    await compareInMode('Building the graph', {
       'sibling repos': side(siblings, 'show projects', /\bp99\b/),
       'plain Nx': side(plain, 'show projects', /\bp99\b/, 1.2),
     });
-    await compare(`No-op tasks through Nx${mode}`, {
+    await compareInMode('No-op tasks through Nx', {
       'lank-exec': side(siblings, 'run-many -t lank-exec --command=true', /for 100 projects/),
       'nx:run-commands': side(plain, 'run-many -t noop', /for 100 projects/, 1.2),
     });
     for (const [target, what] of Object.entries({ test: 'no outputs', build: 'outputs' })) {
-      await compare(`A fully cached run, ${what}${mode}`, {
+      await compareInMode(`A fully cached run, ${what}`, {
         'sibling repos': side(siblings, `run-many -t ${target}`, allHits),
         'plain Nx': side(plain, `run-many -t ${target}`, allHits, 1.5),
         ...(!daemon && { 'Turborepo 2': turbo(target) }),

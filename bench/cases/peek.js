@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { availableParallelism } from 'node:os';
+import { nodeStart } from '../areas.js';
 
 const names = Array.from({ length: 100 }, (_, index) => `p${index}`);
 const files = Object.fromEntries(
@@ -25,9 +26,6 @@ export default async function ({ createSandbox, compare }) {
         }),
       check: ({ stdout }) => assert.equal(stdout.match(/On branch main/g).length, names.length),
     },
-    "Node's start": {
-      run: () => area.must(process.execPath, ['-p', '1']),
-      check: ({ stdout }) => assert.equal(stdout, '1'),
-    },
+    "Node's start": nodeStart(area),
   });
 }

@@ -39,22 +39,18 @@ export default async function ({ createSandbox, compare }) {
     try {
       let resting = printed('Watching 100 projects');
       await resting;
-      await compare(
-        `From saving a file to the first output of its task, in 100 repos: ${title} (goal: under 0.30 s)`,
-        {
-          'lank watch': {
-            before: () => resting,
-            run() {
-              const started = printed(`p99: // save ${++saves}\n`);
-              resting = printed('Watching 100 projects');
-              area.write('p99/index.js', `// save ${saves}\n`);
-              return started;
-            },
-            check: async () =>
-              assert.match(await resting, /Changed: p99\/index\.js\n[^]*Done in 1 project\./),
+      await compare(`From a save to the first output of ${title}`, {
+        'lank watch': {
+          before: () => resting,
+          run() {
+            const started = printed(`p99: // save ${++saves}\n`);
+            resting = printed('Watching 100 projects');
+            area.write('p99/index.js', `// save ${saves}\n`);
+            return started;
           },
+          check: async () => assert.match(await resting, /Changed: p99\/index\.js\n[^]*Done in 1 project\./),
         },
-      );
+      });
     } finally {
       child.kill();
       await child;

@@ -8,7 +8,7 @@ import { createProgram } from './program.js';
 export async function main(args: readonly string[]): Promise<number> {
   tolerateClosedPipes();
   let status = 0;
-  const program = createProgram((result) => (status = result));
+  const program = createProgram((result) => (status = result), args[0]);
   const { command, words } = arrangeArguments(program, args);
   try {
     await program.parseAsync(words.length > 0 ? words : ['--help'], { from: 'user' });

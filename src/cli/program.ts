@@ -24,7 +24,16 @@ const GROUPS: Record<string, readonly CommandDefinition[]> = {
   Shell: [completionCommand],
 };
 
-export function createProgram(setStatus: (status: number) => void): Command {
+/** Declaring every command's flags shows in a short run, so a line that starts with a command gets only that one. */
+function groupsFor(firstWord: string | undefined): typeof GROUPS {
+  const named = Object.values(GROUPS)
+    .flat()
+    .find(({ usage }) => usage.split(' ')[0] === firstWord);
+  // Completion offers the flags of the others.
+  return named && named !== completionCommand ? { Commands: [named] } : GROUPS;
+}
+
+export function createProgram(setStatus: (status: number) => void, firstWord?: string): Command {
   const version = ownVersion();
   const program = new Command('lank')
     .description('Work on JavaScript projects in several git repositories as one.')
@@ -39,7 +48,7 @@ export function createProgram(setStatus: (status: number) => void): Command {
     );
   // lerna's spelling.
   findOption(program, '-v')?.hideHelp();
-  for (const [group, definitions] of Object.entries(GROUPS)) {
+  for (const [group, definitions] of Object.entries(groupsFor(firstWord))) {
     for (const definition of definitions) buildCommand(program, definition, setStatus).helpGroup(`${group}:`);
   }
   return program;
