@@ -16,7 +16,8 @@ async function runWeighed(run) {
     return { result, megabytes: Math.round(peak / 1024) || undefined };
   } finally {
     Object.assign(userEnv, { BENCH_PEAKS: undefined, NODE_OPTIONS });
-    rmSync(folder, { recursive: true });
+    // A worker that outlives its command may still be adding its line.
+    rmSync(folder, { recursive: true, maxRetries: 5 });
   }
 }
 
