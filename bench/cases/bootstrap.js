@@ -34,7 +34,7 @@ export default async function ({ createSandbox, compare, installPeer }) {
             assert.ok(area.exists(`packages/${path}/index.js`), path);
         },
       };
-      return { again, first: { ...again, before: () => area.git('.', 'clean', '-fdxq') } };
+      return { area, again, first: { ...again, before: () => area.git('.', 'clean', '-fdxq') } };
     };
     const ours = sideOf((area) => area.lank('bootstrap'));
     const theirs = sideOf((area) => area.must(lerna, ['bootstrap']));
@@ -44,11 +44,19 @@ export default async function ({ createSandbox, compare, installPeer }) {
       lank: ours.first,
       'lerna 6': { ...theirs.first, goal: 1 },
     });
-    await compare('The second bootstrap of those', {
+    const empty = createSandbox();
+    const second = {
       lank: ours.again,
       'lerna 6': { ...theirs.again, goal: 0.1 },
-      "Node's start": nodeStart(createSandbox()),
-    });
+      "Node's start": nodeStart(empty),
+    };
+    await compare('The second bootstrap of those', second, { rounds: 15 });
+    if (!process.env.NODE_EXTRA_CA_CERTS) return;
+
+    // Node reads these certificates as it starts, which can take longer than the rest of its start.
+    for (const area of [ours.area, theirs.area, empty])
+      area.env = { ...area.env, NODE_EXTRA_CA_CERTS: undefined };
+    await compare('The same without `NODE_EXTRA_CA_CERTS`', second, { rounds: 15 });
   } finally {
     await registry.stop();
   }
