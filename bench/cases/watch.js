@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 const names = Array.from({ length: 100 }, (_, index) => `p${index}`);
 /** Its first act is to print the file that was saved. */
@@ -41,7 +42,8 @@ export default async function ({ createSandbox, compare }) {
       await resting;
       await compare(`From a save to the first output of ${title}`, {
         'lank watch': {
-          before: () => resting,
+          // File times are coarse, so a save in the instant after a run would pass for the task's own write.
+          before: () => resting.then(() => sleep(50)),
           run() {
             const started = printed(`p99: // save ${++saves}\n`);
             resting = printed('Watching 100 projects');
