@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { startRegistry } from '../../test/support/registry.js';
 import { nodeStart } from '../areas.js';
+import { BRIEF } from '../measure.js';
 
 const names = Array.from({ length: 30 }, (_, index) => `p${index}`);
 const outside = ['one', 'two', 'three'];
@@ -50,13 +51,13 @@ export default async function ({ createSandbox, compare, installPeer }) {
       'lerna 6': { ...theirs.again, goal: 0.1 },
       "Node's start": nodeStart(empty),
     };
-    await compare('The second bootstrap of those', second, { rounds: 15 });
+    await compare('The second bootstrap of those', second, BRIEF);
     if (!process.env.NODE_EXTRA_CA_CERTS) return;
 
     // Node reads these certificates as it starts, which can take longer than the rest of its start.
     for (const area of [ours.area, theirs.area, empty])
       area.env = { ...area.env, NODE_EXTRA_CA_CERTS: undefined };
-    await compare('The same without `NODE_EXTRA_CA_CERTS`', second, { rounds: 15 });
+    await compare('The same without `NODE_EXTRA_CA_CERTS`', second, BRIEF);
   } finally {
     await registry.stop();
   }

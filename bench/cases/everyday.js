@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { addMonorepo, namesOf, nodeStart } from '../areas.js';
+import { BRIEF } from '../measure.js';
 
 const names = namesOf(100);
 
@@ -19,11 +20,15 @@ export default async function ({ createSandbox, compare, installPeer }) {
   area.commit('.');
 
   const check = ({ stdout }) => assert.deepEqual(stdout.split('\n').sort(), names.toSorted());
-  await compare('`ls`', {
-    lank: { run: () => area.lank('ls'), check },
-    'lerna 9': { run: () => area.must(lerna, ['ls']), check, goal: 0.25 },
-    "Node's start": nodeStart(area),
-  });
+  await compare(
+    '`ls`',
+    {
+      lank: { run: () => area.lank('ls'), check },
+      'lerna 9': { run: () => area.must(lerna, ['ls']), check, goal: 0.25 },
+      "Node's start": nodeStart(area),
+    },
+    BRIEF,
+  );
 
   /** `true` leaves no trace, so the same line is first given a command that does. */
   const side = async (exec, goal) => {
@@ -35,19 +40,23 @@ export default async function ({ createSandbox, compare, installPeer }) {
     return { run: () => exec(['true']), check: ({ exitCode }) => assert.equal(exitCode, 0), goal };
   };
   const xargs = ['-P', String(availableParallelism()), '-I{}', 'sh', '-c'];
-  await compare('`exec -- true`', {
-    lank: await side((words) => area.lank(['exec', '--', ...words])),
-    'lerna 9': await side((words) => area.must(lerna, ['exec', '--', ...words]), 0.5),
-    'lank 0.2.1': await side(
-      (words) => area.must(oldLank, ['exec', '--', ...words], { cwd: 'packages/p0' }),
-      1,
-    ),
-    'pnpm 10': await side((words) => area.must(pnpm, ['-r', 'exec', ...words])),
-    xargs: await side((words) =>
-      area.must('xargs', [...xargs, `cd packages/{} && env ${words.join(' ')}`], {
-        stdin: 'pipe',
-        input: names.join('\n'),
-      }),
-    ),
-  });
+  await compare(
+    '`exec -- true`',
+    {
+      lank: await side((words) => area.lank(['exec', '--', ...words])),
+      'lerna 9': await side((words) => area.must(lerna, ['exec', '--', ...words]), 0.5),
+      'lank 0.2.1': await side(
+        (words) => area.must(oldLank, ['exec', '--', ...words], { cwd: 'packages/p0' }),
+        1,
+      ),
+      'pnpm 10': await side((words) => area.must(pnpm, ['-r', 'exec', ...words])),
+      xargs: await side((words) =>
+        area.must('xargs', [...xargs, `cd packages/{} && env ${words.join(' ')}`], {
+          stdin: 'pipe',
+          input: names.join('\n'),
+        }),
+      ),
+    },
+    BRIEF,
+  );
 }

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
+import { BRIEF } from '../measure.js';
 
 const names = Array.from({ length: 100 }, (_, index) => `p${index}`);
 
@@ -26,8 +27,12 @@ export default async function ({ createSandbox, compare, installPeer }) {
       },
     };
   };
-  await compare('Linking 100 packages from nothing', {
-    lank: sideOf((area) => area.lank('link')),
-    'lerna 6': { ...sideOf((area) => area.must(lerna, ['link'])), goal: 0.35 },
-  });
+  await compare(
+    'Linking 100 packages from nothing',
+    {
+      lank: sideOf((area) => area.lank('link')),
+      'lerna 6': { ...sideOf((area) => area.must(lerna, ['link'])), goal: 0.35 },
+    },
+    BRIEF,
+  );
 }

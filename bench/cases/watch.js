@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { BRIEF } from '../measure.js';
 
 const names = Array.from({ length: 100 }, (_, index) => `p${index}`);
 /** Its first act is to print the file that was saved. */
@@ -40,19 +41,24 @@ export default async function ({ createSandbox, compare }) {
     try {
       let resting = printed('Watching 100 projects');
       await resting;
-      await compare(`From a save to the first output of ${title}`, {
-        'lank watch': {
-          // File times are coarse, so a save in the instant after a run would pass for the task's own write.
-          before: () => resting.then(() => sleep(50)),
-          run() {
-            const started = printed(`p99: // save ${++saves}\n`);
-            resting = printed('Watching 100 projects');
-            area.write('p99/index.js', `// save ${saves}\n`);
-            return started;
+      await compare(
+        `From a save to the first output of ${title}`,
+        {
+          'lank watch': {
+            // File times are coarse, so a save in the instant after a run would pass for the task's own write.
+            before: () => resting.then(() => sleep(50)),
+            run() {
+              const started = printed(`p99: // save ${++saves}\n`);
+              resting = printed('Watching 100 projects');
+              area.write('p99/index.js', `// save ${saves}\n`);
+              return started;
+            },
+            check: async () =>
+              assert.match(await resting, /Changed: p99\/index\.js\n[^]*Done in 1 project\./),
           },
-          check: async () => assert.match(await resting, /Changed: p99\/index\.js\n[^]*Done in 1 project\./),
         },
-      });
+        BRIEF,
+      );
     } finally {
       child.kill();
       await child;
