@@ -24,10 +24,7 @@ async function installTools() {
     '@nx/js': nx,
     typescript: installedVersion('typescript'),
   };
-  const id = createHash('sha256')
-    .update(JSON.stringify(dependencies))
-    .digest('hex')
-    .slice(0, 12);
+  const id = createHash('sha256').update(JSON.stringify(dependencies)).digest('hex').slice(0, 12);
   const tools = join(tmpdir(), `lank-e2e-tools-${id}`);
   if (!existsSync(join(tools, 'node_modules/nx/package.json'))) {
     const draft = mkdtempSync(`${tools}-`);

@@ -21,7 +21,10 @@ export interface Command {
 }
 
 /** Starts a command. It uses the library below execa, whose own work shows in a hundred short commands. */
-async function start({ run, cwd, env }: Command, isInherited: boolean): Promise<ChildProcess & { pid: number }> {
+async function start(
+  { run, cwd, env }: Command,
+  isInherited: boolean,
+): Promise<ChildProcess & { pid: number }> {
   const [file = '', ...args] = typeof run === 'string' ? [run] : run;
   try {
     const child = spawn(file, args, {

@@ -9,7 +9,10 @@ const kit = { packages: { a: {}, b: { dependsOn: ['a'] } } };
 
 function expectOneRelease(area) {
   expect(area.registry.uploads).toEqual(['a@1.1.0', 'b@1.1.0']);
-  expect([area.subjects(remoteOf(area, 'kit')), area.remoteTags('kit')]).toEqual([['v1.1.0', 'first'], ['v1.1.0']]);
+  expect([area.subjects(remoteOf(area, 'kit')), area.remoteTags('kit')]).toEqual([
+    ['v1.1.0', 'first'],
+    ['v1.1.0'],
+  ]);
   expect([area.git('kit', 'status', '--porcelain'), area.git('kit', 'stash', 'list')]).toEqual(['', '']);
   expect(area.exists('.lank')).toBe(false);
 }

@@ -49,11 +49,29 @@ test('a tag, a preid, a dist-tag or a name that would mean something else is ref
 });
 
 test('the names that pass as tags are those that git takes', () => {
-  const piece = fc.constantFrom('a', 'a', 'a', '1', '.', '/', '@', '{', '.lock', '-', ' ', '^', '\\', '\x1b', '\xe9');
+  const piece = fc.constantFrom(
+    'a',
+    'a',
+    'a',
+    '1',
+    '.',
+    '/',
+    '@',
+    '{',
+    '.lock',
+    '-',
+    ' ',
+    '^',
+    '\\',
+    '\x1b',
+    '\xe9',
+  );
   const names = fc.sample(fc.string({ unit: piece, minLength: 1, maxLength: 4 }), { numRuns: 80, seed: 1 });
   const script = 'for name; do git check-ref-format "refs/tags/$name"; echo $?; done';
   const statuses = execFileSync('sh', ['-c', script, 'sh', ...names], { encoding: 'utf8' }).split('\n');
-  expect(names.filter(isTagName)).toEqual(names.filter((name, index) => statuses[index] === '0' && name[0] !== '-'));
+  expect(names.filter(isTagName)).toEqual(
+    names.filter((name, index) => statuses[index] === '0' && name[0] !== '-'),
+  );
 });
 
 test('credentials in the address of a remote or a registry are used, and reach no output and no journal', async () => {

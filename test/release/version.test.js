@@ -265,7 +265,10 @@ describe('version', () => {
   test('many tags are the objects that git would write, and a remote with no atomic push gets them too', async () => {
     const names = ['a', 'b', 'c', 'd', 'e', '@in/f'];
     const area = await createReleaseArea({
-      kit: { lerna: { version: 'independent' }, packages: Object.fromEntries(names.map((name) => [name.at(-1), { name }])) },
+      kit: {
+        lerna: { version: 'independent' },
+        packages: Object.fromEntries(names.map((name) => [name.at(-1), { name }])),
+      },
     });
     const remote = remoteOf(area, 'kit');
     area.git(remote, 'config', 'receive.advertiseAtomic', 'false');

@@ -36,7 +36,9 @@ async function load(dir: string): Promise<NpmConfig> {
       );
   }
   // A key with a colon is a scope's registry, or one registry's credentials.
-  return Object.fromEntries(Object.entries(config.flat).filter(([key]) => SETTINGS.has(key) || key.includes(':')));
+  return Object.fromEntries(
+    Object.entries(config.flat).filter(([key]) => SETTINGS.has(key) || key.includes(':')),
+  );
 }
 
 /** The folder whose .npmrc counts for a package: its repo's, as in npm's workspaces, unless only it has one. */

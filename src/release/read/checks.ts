@@ -18,7 +18,8 @@ export interface Demands {
 
 /** The commit and the branch that are checked out. There is neither before the first commit. */
 export async function readHead(dir: string): Promise<{ head?: string; branch?: string }> {
-  const answer = checkoutOf(dir) && (await askGit(dir, ['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD', '--']));
+  const answer =
+    checkoutOf(dir) && (await askGit(dir, ['rev-parse', 'HEAD', '--symbolic-full-name', 'HEAD', '--']));
   const [head, ref = ''] = answer?.split('\n') ?? [];
   return { head, branch: /^refs\/heads\/(.+)/.exec(ref)?.[1] };
 }
@@ -79,7 +80,8 @@ async function checkRepo({ dir, clean, commits, allowBranch, tags, remote }: Dem
 
   const unfit = tags.find((tag) => !isTagName(tag));
   if (unfit !== undefined) {
-    const hint = 'Correct --tag-version-prefix or --tag-version-separator. `git help check-ref-format` has the rules.';
+    const hint =
+      'Correct --tag-version-prefix or --tag-version-separator. `git help check-ref-format` has the rules.';
     throw refuse('E_TAG_NAME', `cannot have a tag named ${JSON.stringify(unfit)}`, hint);
   }
 

@@ -34,7 +34,9 @@ export async function reachableTags({ dir, inGit, options }: Unit): Promise<Map<
   return new Map(
     (log ?? '').split('\n').flatMap((line) => {
       const [commit = '', ...refs] = line.split(', ');
-      return refs.filter((ref) => ref.startsWith('tag: ')).map((ref) => [ref.slice('tag: '.length), commit] as const);
+      return refs
+        .filter((ref) => ref.startsWith('tag: '))
+        .map((ref) => [ref.slice('tag: '.length), commit] as const);
     }),
   );
 }
@@ -102,10 +104,14 @@ export async function readHistory(area: Area, units: readonly Unit[]): Promise<H
     if (unit.projects.some((project) => !bases.has(project))) await refuseShallow(unit);
     // The tags of an independent release share a commit, which is compared once.
     const baseOf = new Map(unit.projects.map((project) => [project, commits.get(bases.get(project) ?? '')]));
-    await mapLimited([...new Set(baseOf.values())].flatMap((commit) => commit ?? []), 4, async (commit) => {
-      for (const owner of (await filesChangedSince(area, unit, commit)).map(ownerOf))
-        if (owner && baseOf.get(owner) === commit) changed.add(owner);
-    });
+    await mapLimited(
+      [...new Set(baseOf.values())].flatMap((commit) => commit ?? []),
+      4,
+      async (commit) => {
+        for (const owner of (await filesChangedSince(area, unit, commit)).map(ownerOf))
+          if (owner && baseOf.get(owner) === commit) changed.add(owner);
+      },
+    );
   });
   return { bases, changed };
 }

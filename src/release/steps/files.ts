@@ -32,13 +32,21 @@ export async function keepCopies(run: Run, repo: RepoPlan, names: readonly strin
 }
 
 /** Notes that these contents are the release's own doing. */
-export async function claim(run: Run, repo: RepoPlan, contents: ReadonlyMap<string, Buffer | undefined>): Promise<void> {
+export async function claim(
+  run: Run,
+  repo: RepoPlan,
+  contents: ReadonlyMap<string, Buffer | undefined>,
+): Promise<void> {
   await keepCopies(run, repo, [...contents.keys()]);
   for (const [name, content] of contents) run.journal.stateOf(repo).files[name]?.written.push(idOf(content));
   await run.journal.save();
 }
 
-export async function writeFiles(run: Run, repo: RepoPlan, contents: ReadonlyMap<string, Buffer>): Promise<void> {
+export async function writeFiles(
+  run: Run,
+  repo: RepoPlan,
+  contents: ReadonlyMap<string, Buffer>,
+): Promise<void> {
   if (contents.size === 0) return;
   await claim(run, repo, contents);
   await mapLimited([...contents], 16, ([name, content]) => writeAtomically(pathOf(run, name), content));

@@ -61,7 +61,15 @@ async function pushRefs(run: Run, repo: RepoPlan, tags: readonly string[]): Prom
   const branch = `refs/heads/${repo.branch ?? ''}`;
   const tagRefs = tags.map((name) => `refs/tags/${name}`);
   const send = (refs: readonly string[], ...flags: string[]) =>
-    tryGit(dir, ['push', ...flags, '--no-verify', '--no-follow-tags', '--', remote, ...refs.map((ref) => `${ref}:${ref}`)]);
+    tryGit(dir, [
+      'push',
+      ...flags,
+      '--no-verify',
+      '--no-follow-tags',
+      '--',
+      remote,
+      ...refs.map((ref) => `${ref}:${ref}`),
+    ]);
   let result = await send([branch, ...tagRefs], '--atomic');
   if (/does not support --atomic/.test(result.stderr)) {
     // The branch goes first, so that a refused commit leaves no tag behind.

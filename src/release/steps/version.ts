@@ -40,7 +40,11 @@ export const bump: StepWork = async (run, repo) => {
       await log(plan.changelog);
     }
   } else {
-    await applyEdits(run, repo, repo.packages.flatMap(({ edits }) => edits));
+    await applyEdits(
+      run,
+      repo,
+      repo.packages.flatMap(({ edits }) => edits),
+    );
     await mapLimited(repo.packages, 16, ({ changelog }) => log(changelog));
   }
   await applyEdits(run, repo, repo.edits);

@@ -41,9 +41,7 @@ export async function startFaultyRegistry(shared) {
     if (!fault || fault.stores) {
       const target = (await real()).url + url.slice(1);
       answer = await new Promise((done, fail) =>
-        request(target, { method, headers }, done)
-          .on('error', fail)
-          .end(body),
+        request(target, { method, headers }, done).on('error', fail).end(body),
       );
       if (seen.isUpload && answer.statusCode < 300)
         registry.uploads.push(`${name}@${Object.keys(JSON.parse(body).versions)[0]}`);
@@ -76,7 +74,8 @@ export async function startFaultyRegistry(shared) {
       await new Promise((done) => server.close(done));
       if (!shared) return (await started)?.stop();
       const names = new Set(registry.requests.filter(({ isUpload }) => isUpload).map(({ name }) => name));
-      for (const name of names) await (await askReal(`${name.replace('/', '%2f')}/-rev/0`, { method: 'DELETE' })).text();
+      for (const name of names)
+        await (await askReal(`${name.replace('/', '%2f')}/-rev/0`, { method: 'DELETE' })).text();
     },
   };
   return registry;

@@ -5,7 +5,10 @@ import { syncBuiltinESMExports } from 'node:module';
 let opened = 0;
 const refusal = (path) =>
   ++opened >= Number(process.env.FULL_FROM) &&
-  Object.assign(new Error(`ENOSPC: no space left on device, open '${path}'`), { code: 'ENOSPC', syscall: 'open' });
+  Object.assign(new Error(`ENOSPC: no space left on device, open '${path}'`), {
+    code: 'ENOSPC',
+    syscall: 'open',
+  });
 const isWrite = (flags) => /w/.test(String(flags));
 const { open, openSync } = fs;
 const { writeFile } = fs.promises;
