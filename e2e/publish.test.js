@@ -76,8 +76,12 @@ function recipe() {
 
 test("the manual's CI recipe uploads what is affected and missing, after its dependencies and its build, and only once", async () => {
   const packages = {
-    app: { dependsOn: ['lib'], scripts: buildScript, files: { '.npmignore': '' } },
-    lib: { scripts: { ...buildScript, prepack: 'echo token: $NODE_AUTH_TOKEN' } },
+    // With one build to wait for, both uploads share a batch. A lone one prints live, and Nx keeps none of its output.
+    app: { dependsOn: ['lib'] },
+    lib: {
+      scripts: { ...buildScript, prepack: 'echo token: $NODE_AUTH_TOKEN' },
+      files: { '.npmignore': '' },
+    },
     site: { private: true, dependsOn: ['app'] },
     other: {},
   };
@@ -101,7 +105,7 @@ test("the manual's CI recipe uploads what is affected and missing, after its dep
 
   const first = await runRecipe();
   expect(registry.uploads).toEqual(['lib@1.1.0', 'app@1.1.0']);
-  expect((await registry.tarball('app', '1.1.0')).files).toHaveProperty(['dist/built.js']);
+  expect((await registry.tarball('lib', '1.1.0')).files).toHaveProperty(['dist/built.js']);
   expect(registry.requests.at(-1).headers.authorization).toBe(`Bearer ${TOKEN}`);
   const second = await runRecipe();
   expect(second).toContain('has app@1.1.0 already');
