@@ -76,7 +76,7 @@ test('a batch keeps order and --parallel, and skips what comes after a failure',
   );
   const { exitCode, all } = await area.tryNx('run-many -t build');
   expect([exitCode, area.logged().filter((task) => task !== 'other:build')]).toEqual([
-    1,
+    area.statusAfterSkips,
     ['base:build', 'lib:build'],
   ]);
   expect(area.logged()).toContain('other:build');

@@ -72,7 +72,7 @@ test('a workspace that is no monorepo takes a package, and `lank create` keeps i
   await generate(area, 'package tool --dependencies=app --bin');
   await area.lank('create lib --new-repo --dependencies tool');
   expect((await area.graph()).edges).toEqual(['lib -> tool', 'tool -> app']);
-  expect((await area.nx('run-many -t build test --outputStyle=static')).all.match(/pass 1\n/g)).toHaveLength(
+  expect((await area.nx('run-many -t build test --outputStyle=static')).all.match(/pass 1\b/g)).toHaveLength(
     2,
   );
   expect((await area.must('node_modules/.bin/tool', [], { cwd: 'lib' })).stdout).toBe('Hello, world!');

@@ -68,14 +68,18 @@ test("@nx/js's inferred targets still work, still hit, and see a linked sibling'
   expect((await area.nx('run-many -t build typecheck')).all).toContain('for 2 out of 2 tasks');
 
   await area.lank('link');
-  expect((await area.nx('run web:build')).all).not.toContain('from the cache');
+  const targets = ['build', 'typecheck'];
+  const alone = (target) => `run web:${target} --excludeTaskDependencies`;
+  for (const target of targets) expect((await area.nx(alone(target))).all).not.toContain('from the cache');
   area.write('lib/index.d.ts', 'declare const value: number; export = value;');
-  // `tsc --build` does not look into node_modules for changes, so only the miss shows there.
-  expect((await area.tryNx('run web:build')).all).toContain('0/1 hit');
-  expect(await area.tryNx('run web:typecheck')).toMatchObject({
-    exitCode: 1,
-    all: expect.stringContaining('TS2322'),
-  });
+  // `tsc --build` does not look into node_modules for changes, so its own record has to go.
+  area.remove('app/packages/web/dist');
+  for (const target of targets) {
+    expect(await area.tryNx(alone(target))).toMatchObject({
+      exitCode: 1,
+      all: expect.stringContaining('TS2322'),
+    });
+  }
 
   area.edit('app/nx.json', ({ plugins }) => plugins.pop());
   expect((await area.tryNx('run web:build')).all).toMatch(/web:build cannot be cached safely[^]*nx sync/);

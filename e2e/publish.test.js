@@ -130,7 +130,7 @@ test('siblings outside the workspace are uploaded from their real folders, with 
   const registry = await withRegistry(area);
   area.write('../ran.log', '');
   registry.fault = ({ isUpload }) => isUpload && { status: 400 };
-  expect((await area.tryNx('run app:publish')).exitCode).toBe(1);
+  expect((await area.tryNx('run app:publish')).exitCode).toBe(area.statusAfterSkips);
   expect(registry.requests.map(({ name }) => name)).not.toContain('app');
   registry.fault = undefined;
   await area.nx('run-many -t publish');

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Sandbox, words } from '../../test/support/sandbox.js';
 
@@ -34,6 +35,14 @@ export class NxSandbox extends Sandbox {
       env: { NX_ISOLATE_PLUGINS: 'false' },
     });
     this.commit(this.cwd, 'add nx-lank');
+  }
+
+  /** The status of a run in which a failure skipped other tasks. Nx 23 takes that for an interruption, with any executor. */
+  get statusAfterSkips() {
+    const { version } = JSON.parse(
+      readFileSync(join(this.packed.tools, 'node_modules/nx/package.json'), 'utf8'),
+    );
+    return version.startsWith('23.') ? 130 : 1;
   }
 
   useDaemon(isOn = true) {
