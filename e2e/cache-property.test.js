@@ -23,6 +23,8 @@ const step = fc.record({
     'unlink',
     'loseOutputs',
     'spoilOutputs',
+    'setVariable',
+    'rest',
   ),
   repo: fc.constantFrom('base', 'lib', 'base', 'lib', 'app'),
   file: fc.constantFrom('src/b.txt', 'src/c.txt'),
@@ -44,6 +46,9 @@ const ACTIONS = {
   loseOutputs: (area, { repo }) => area.remove(`${repo}/dist`),
   spoilOutputs: (area, { repo, text }) =>
     area.write({ [`${repo}/dist/index.js`]: text, [`${repo}/dist/stale/${text}`]: '' }),
+  // An input that only Nx hashes, so that no fingerprint foretells the change.
+  setVariable: (area, { text }) => (area.env.FLAVOUR = text),
+  rest() {},
 };
 
 /** The outputs of the scripts themselves, run in a copy that has no cache and no outputs. */
@@ -52,7 +57,7 @@ async function outputsWithNoCache(area, copy) {
     copy.remove(repo);
     const filter = (path) => !/\/(\.git|\.nx|\.lank|dist)$/.test(path);
     cpSync(area.path(repo), copy.path(repo), { recursive: true, verbatimSymlinks: true, filter });
-    await copy.must('node', ['build.js'], { cwd: repo });
+    await copy.must('node', ['build.js'], { cwd: repo, env: { FLAVOUR: area.env.FLAVOUR } });
   }
   return IN_ORDER.map((repo) => copy.snapshot(`${repo}/dist`));
 }

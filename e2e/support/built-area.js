@@ -7,7 +7,7 @@ fs.rmSync('dist', { recursive: true, force: true });
 fs.cpSync('src', 'dist', { recursive: true });
 const dependencies = Object.keys(require('./package.json').dependencies ?? {}).map((name) => require(name));
 const sources = fs.readdirSync('src').map((name) => name + ':' + fs.readFileSync('src/' + name, 'utf8'));
-fs.writeFileSync('dist/index.js', 'module.exports = ' + JSON.stringify([sources, dependencies, process.argv.slice(2)]));
+fs.writeFileSync('dist/index.js', 'module.exports = ' + JSON.stringify([sources, dependencies, process.argv.slice(2), process.env.FLAVOUR]));
 `;
 
 export const built = (dependsOn = [], more = {}) => ({
@@ -28,7 +28,7 @@ export const cachingNxJson = {
     build: {
       cache: true,
       dependsOn: ['^build'],
-      inputs: ['production', '^production'],
+      inputs: ['production', '^production', { env: 'FLAVOUR' }],
       outputs: ['{projectRoot}/dist'],
     },
     test: { cache: true, inputs: ['default', '^production'] },

@@ -37,12 +37,14 @@ export class NxSandbox extends Sandbox {
     this.commit(this.cwd, 'add nx-lank');
   }
 
+  get nxMajor() {
+    const manifest = readFileSync(join(this.packed.tools, 'node_modules/nx/package.json'), 'utf8');
+    return parseInt(JSON.parse(manifest).version);
+  }
+
   /** The status of a run in which a failure skipped other tasks. Nx 23 takes that for an interruption, with any executor. */
   get statusAfterSkips() {
-    const { version } = JSON.parse(
-      readFileSync(join(this.packed.tools, 'node_modules/nx/package.json'), 'utf8'),
-    );
-    return version.startsWith('23.') ? 130 : 1;
+    return this.nxMajor === 23 ? 130 : 1;
   }
 
   useDaemon(isOn = true) {

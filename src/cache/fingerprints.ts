@@ -25,8 +25,9 @@ import {
 
 /** Something about a project that Nx cannot hash for itself. Globs are written from the project's folder. */
 export type Subject =
+  /** The files that match, and the project's `surroundings` with its repo. */
   | { kind: 'files'; globs: readonly string[] }
-  /** The same, whether or not git ignores them. */
+  /** The files that match, whether or not git ignores them. */
   | { kind: 'any-files'; globs: readonly string[] }
   /** The same globs, in each project that it depends on, directly or not. */
   | { kind: 'dependency-files'; globs: readonly string[] }
@@ -101,7 +102,7 @@ export async function takeFingerprints(
     if (subject.kind === 'dependency-files') return below(project);
     if (subject.kind === 'surroundings')
       return [...(subject.repo ? [project] : []), ...linkedOffGraph(project)];
-    return subject.kind === 'files' ? [project] : [];
+    return subject.kind === 'files' ? [project, ...linkedOffGraph(project)] : [];
   });
   const sources = await readSources(workspace, needed, join(workspace.root, LISTINGS_FILE));
 
@@ -125,7 +126,10 @@ export async function takeFingerprints(
   const valueOf = ({ project, subject }: Fingerprint): string => {
     switch (subject.kind) {
       case 'files':
-        return digest(matching(project, sources.get(project), subject.globs));
+        return digest([
+          matching(project, sources.get(project), subject.globs),
+          valueOf({ project, subject: { kind: 'surroundings', repo: true } }),
+        ]);
       case 'any-files':
         return digest(matchingOnDisk(workspace, project, subject.globs));
       case 'dependency-files':

@@ -6,6 +6,7 @@ export const STAND_INS = '.lank/repos';
 export const STAND_IN_FILE = 'stand-in.txt';
 export const PIN_FILE = 'pin.json';
 export const COMMITS_FILE = '.lank/commits.json';
+const STORES = '.lank/outputs';
 export const REFRESH_FILE = '.refresh';
 /** What can be made again at any time. Nx never looks here, and `nx reset` clears it. */
 export const SCRATCH = '.nx/workspace-data/lank';
@@ -23,7 +24,13 @@ export const pinOf = (project: Project) => `${standInOf(project)}/${PIN_FILE}`;
 
 /** Where a target's outputs are copied to, for Nx to store and restore. */
 export const storeOf = ({ name }: Project, target: string) =>
-  `.lank/outputs/${plain(name)}/${plain(target).replaceAll('/', '%2f')}`;
+  `${STORES}/${plain(name)}/${plain(target).replaceAll('/', '%2f')}`;
+
+/** The parts of such a copy. */
+export const STORED = { stamp: 'stamp.json', contents: 'contents', ids: 'ids', directIds: 'direct-ids' };
+
+/** The receipt for the outputs that were last restored from a copy. */
+export const receiptOf = (store: string) => `${SCRATCH}/restored/${store.slice(STORES.length + 1)}`;
 
 /** What went into a project's fingerprints, for a user who asks why a task missed. */
 export const hashedListOf = ({ name }: Project) => `${SCRATCH}/hashed/${plain(name)}`;

@@ -1,21 +1,21 @@
-import {
-  chmodSync,
-  constants,
-  copyFileSync,
-  mkdirSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Project } from '../area/model.js';
 import { entryAt, obstacleOnWay, removeIfEmpty } from '../platform/files.js';
-import { describeOutput, findOutputs, type Output, trackedOutputs } from './output-files.js';
+import { isRecord, recordOf } from '../platform/json.js';
+import { STORED } from './layout.js';
+import {
+  describeOutput,
+  findOutputs,
+  type FoundOutputs,
+  type Output,
+  trackedOutputs,
+} from './output-files.js';
+import { isInPack, packFiles, type Place, unpackFile } from './pack.js';
 import { fromRepoRoot, patternMatcher } from './patterns.js';
 
 /** A target's outputs in the real folder, and their copy in the workspace, which Nx stores and restores. */
-export interface OutputStore {
+export interface OutputCopy {
   project: Project;
   /** Written from the project's folder. */
   globs: readonly string[];
@@ -23,23 +23,23 @@ export interface OutputStore {
   undeclared: readonly string[];
   /** The absolute path of the copy. */
   folder: string;
+}
+
+export interface OutputStore extends OutputCopy {
   /** The fingerprints that the outputs were made from. */
   madeFrom: string;
 }
 
 interface Stamp {
-  version: 1;
+  version: 2;
   madeFrom: string;
   outputs: Record<string, Output>;
+  /** Where each file lies in the copy's contents. */
+  places: Record<string, Place | undefined>;
 }
 
-const stampPath = ({ folder }: OutputStore) => join(folder, 'stamp.json');
-const copyPath = ({ folder }: OutputStore, path: string) => join(folder, 'files', path);
-
-function copy(from: string, to: string): void {
-  mkdirSync(dirname(to), { recursive: true });
-  copyFileSync(from, to, constants.COPYFILE_FICLONE);
-}
+const stampPath = ({ folder }: OutputCopy) => join(folder, STORED.stamp);
+const packPath = ({ folder }: OutputCopy) => join(folder, STORED.contents);
 
 export function emptyStore({ folder }: OutputStore): void {
   rmSync(folder, { recursive: true, force: true });
@@ -57,44 +57,36 @@ export async function storeOutputs(store: OutputStore, startedAt: number): Promi
     if (tracked.has(path) && stats.ctimeMs < startedAt) continue;
     const output = describeOutput(join(project.repo.dir, path), stats);
     if (output) outputs[path] = output;
-    if (output?.kind === 'file') copy(join(project.repo.dir, path), copyPath(store, path));
   }
+  emptyStore(store);
   mkdirSync(store.folder, { recursive: true });
-  writeFileSync(stampPath(store), JSON.stringify({ version: 1, madeFrom, outputs } satisfies Stamp));
+  const files = Object.keys(outputs).filter((path) => outputs[path]?.kind === 'file');
+  const places = packFiles(packPath(store), project.repo.dir, files);
+  writeFileSync(stampPath(store), JSON.stringify({ version: 2, madeFrom, outputs, places } satisfies Stamp));
 }
 
-function readStamp(store: OutputStore): Stamp | undefined {
+export function readStamp(store: OutputCopy): Stamp | undefined {
   try {
-    const stamp = JSON.parse(readFileSync(stampPath(store), 'utf8')) as Omit<Stamp, 'version'> & {
-      version: unknown;
-    };
-    return stamp.version === 1 && stamp.madeFrom === store.madeFrom ? { ...stamp, version: 1 } : undefined;
+    const stamp: unknown = JSON.parse(readFileSync(stampPath(store), 'utf8'));
+    const { version, outputs, places } = recordOf(stamp);
+    return version === 2 && isRecord(outputs) && isRecord(places) ? (stamp as Stamp) : undefined;
   } catch {
     return undefined;
   }
 }
 
-/** Makes the real folder match the copy. Returns false where the copy cannot serve, and the script has to run. */
-export async function restoreOutputs(store: OutputStore): Promise<boolean> {
-  const { project, globs, undeclared } = store;
-  const top = project.repo.dir;
-  const stamp = readStamp(store);
-  const { entries, isBehindSymlink } = findOutputs(project, globs);
-  if (!stamp || isBehindSymlink) return false;
-
+/** How the real outputs differ from a stamp: what is missing or changed, and what is left of another build. */
+export function compareOutputs(
+  { project, undeclared }: OutputCopy,
+  stamp: Stamp,
+  entries: FoundOutputs['entries'],
+) {
   const wanted = new Map(Object.entries(stamp.outputs));
   const differing = [...wanted].filter(([path, output]) => {
     const stats = entries.get(path);
-    return !stats || JSON.stringify(describeOutput(join(top, path), stats)) !== JSON.stringify(output);
+    const found = stats && describeOutput(join(project.repo.dir, path), stats);
+    return JSON.stringify(found) !== JSON.stringify(output);
   });
-  // The copy may come from a remote cache, so it is held to the declared outputs like anything else.
-  const isOutput = patternMatcher(globs.map((glob) => fromRepoRoot(project, glob)));
-  const isUsable = ([path, { kind }]: [string, Output]) =>
-    isOutput(path) &&
-    !/(^|[\\/])(\.\.|\.git)([\\/]|$)/.test(path) &&
-    (kind !== 'file' || entryAt(copyPath(store, path))?.isFile());
-  if (!differing.every(isUsable)) return false;
-
   const isUndeclared =
     undeclared.length > 0
       ? patternMatcher(undeclared.map((glob) => fromRepoRoot(project, glob)))
@@ -103,15 +95,35 @@ export async function restoreOutputs(store: OutputStore): Promise<boolean> {
     const kind = wanted.get(path)?.kind;
     return (kind === undefined || (kind === 'folder') !== stats.isDirectory()) && !isUndeclared(path);
   });
+  return { differing, stale };
+}
+
+/** Makes the real folder match the copy. Returns false where the copy cannot serve, and the script has to run. */
+export async function restoreOutputs(store: OutputStore): Promise<boolean> {
+  const { project, globs } = store;
+  const top = project.repo.dir;
+  const stamp = readStamp(store);
+  const { entries, isBehindSymlink } = findOutputs(project, globs);
+  if (stamp?.madeFrom !== store.madeFrom || isBehindSymlink) return false;
+
+  const { differing, stale } = compareOutputs(store, stamp, entries);
+  // The copy may come from a remote cache, so it is held to the declared outputs like anything else.
+  const isOutput = patternMatcher(globs.map((glob) => fromRepoRoot(project, glob)));
+  const isUsable = ([path, { kind }]: [string, Output]) =>
+    isOutput(path) &&
+    !/(^|[\\/])(\.\.|\.git)([\\/]|$)/.test(path) &&
+    (kind !== 'file' || isInPack(packPath(store), stamp.places[path]));
+  if (!differing.every(isUsable)) return false;
+
   const tracked = stale.length > 0 ? await trackedOutputs(project, globs) : new Set();
   for (const [path, stats] of stale.reverse()) {
     if (stats.isDirectory()) removeIfEmpty(join(top, path));
     else if (!tracked.has(path)) rmSync(join(top, path), { force: true });
   }
-  return differing.every(([path, output]) => put(top, path, output, copyPath(store, path)));
+  return differing.every(([path, output]) => put(top, path, output, packPath(store), stamp.places[path]));
 }
 
-function put(top: string, path: string, output: Output, source: string): boolean {
+function put(top: string, path: string, output: Output, pack: string, place: Place | undefined): boolean {
   const target = join(top, path);
   const isFolder = entryAt(target)?.isDirectory();
   if (
@@ -125,12 +137,7 @@ function put(top: string, path: string, output: Output, source: string): boolean
   }
   rmSync(target, { force: true });
   mkdirSync(dirname(target), { recursive: true });
-  if (output.kind === 'symlink') {
-    symlinkSync(output.text, target);
-  } else {
-    copy(source, target);
-    const mode = entryAt(target)?.mode ?? 0o644;
-    chmodSync(target, output.executable ? mode | 0o111 : mode & ~0o111);
-  }
+  if (output.kind === 'symlink') symlinkSync(output.text, target);
+  else if (place) unpackFile(pack, place, target);
   return true;
 }

@@ -1,21 +1,19 @@
 // Starting git takes longer than looking at every file of a small repo. So its answer is kept for as long as nothing
 // in the folder changes, ignored files included: no ignore rule can then hide an edit.
 import { lstatSync, readdirSync, readFileSync, type Stats } from 'node:fs';
-import { digest } from '../platform/digest.js';
 import { replaceFile } from '../platform/files.js';
 import { recordOf } from '../platform/json.js';
+import { diskState } from './disk-state.js';
 
 /** Past this many entries git is the quicker. */
 const MOST_ENTRIES = 300;
-/** Within one tick of a file system's clock, a second edit may leave the same times. */
-const COARSEST_TICK_MS = 2000;
 const TOO_LARGE = 'too large';
 const NOT_WALKED = new Set(['.git', 'node_modules', '.nx']);
 const TRACKS_UNWALKED = /[\t/](node_modules|\.nx)[/\0]/;
 
 /** A digest of all that git's list of a checkout depends on. Undefined where that cannot be told for certain. */
 function stateOf(dir: string): string | undefined {
-  const settled = Date.now() - COARSEST_TICK_MS;
+  const startedAt = Date.now();
   const seen = new Map<string, Stats | undefined>();
   const walk = (folder: string) => {
     for (const name of readdirSync(dir + folder)) {
@@ -36,9 +34,7 @@ function stateOf(dir: string): string | undefined {
   } catch {
     return undefined;
   }
-  if (seen.size > MOST_ENTRIES) return TOO_LARGE;
-  if ([...seen.values()].some((stats) => stats && stats.ctimeMs > settled)) return undefined;
-  return digest([...seen].map(([path, it]) => [path, it?.ino, it?.mode, it?.size, it?.mtimeMs, it?.ctimeMs]));
+  return seen.size > MOST_ENTRIES ? TOO_LARGE : diskState(seen, startedAt);
 }
 
 function read(file: string): Record<string, { state: string; answer: string } | undefined> {

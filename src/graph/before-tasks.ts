@@ -1,16 +1,15 @@
 import { realpathSync } from 'node:fs';
 import type { PreTasksExecutionContext } from '@nx/devkit';
 import { graphOf } from '../area/graph.js';
-import { findArea } from '../area/load.js';
 import type { Area, Project } from '../area/model.js';
 import { undoInterrupted } from '../install/interrupted.js';
 import { LankError } from '../platform/errors.js';
 import { recordOf } from '../platform/json.js';
 import { wouldRecurse } from '../run/job.js';
+import { areaId } from './area-id.js';
 import { bootstrapVariables } from './bootstrap-target.js';
 import { refuseHiddenChanges, refuseStaleHits, refuseUncommittedPins } from './checks.js';
-import { declaredOutputs } from './declared.js';
-import type { NxProjects } from './dependencies.js';
+import { type NxProjects, nxProjectsOf } from './dependencies.js';
 import { fileVariables } from './file-variables.js';
 import {
   BAIL_VARIABLE,
@@ -25,7 +24,6 @@ import {
 } from './invocation.js';
 import { linkVariables } from './link-state.js';
 import { projectMark } from './metadata.js';
-import { areaId } from './nodes.js';
 import { EXECUTORS, type PluginOptions, withDefaults } from './options.js';
 import { refuseFalsePublish } from './publish-target.js';
 import { requestRefresh } from './refresh.js';
@@ -42,16 +40,17 @@ function refuseStaleGraph(root: string, area: Area, projects: NxProjects): void 
 
 /** Checks that the run can be trusted, and returns the environment that its hashes and batches read. */
 export async function prepareRun(
+  area: Area,
   options: PluginOptions | undefined,
   context: PreTasksExecutionContext,
   projects: NxProjects,
 ): Promise<Record<string, string>> {
   const root = realpathSync(context.workspaceRoot);
-  const area = await findArea(root);
-  if (!area) return {};
   await undoInterrupted(area);
   const { nxJsonConfiguration: nxJson, argv } = context;
-  const workspace = { root, area, outputsOf: declaredOutputs(root, area, nxJson) };
+  const inNx = nxProjectsOf(area, projects);
+  const outputsOf = (project: Project) => projectMark(inNx.get(project)?.config)?.outputs ?? [];
+  const workspace = { root, area, outputsOf };
   const words = nxWords(argv);
   const inRun = targetsInRun(words, projects);
   refuseStaleGraph(root, area, projects);
@@ -88,6 +87,6 @@ export async function prepareRun(
   return {
     ...env,
     ...(await bootstrapVariables(area, run.byProject, argv, unsettled)),
-    ...(await fileVariables(workspace, { nxJson, options, projects, run, unsettled })),
+    ...(await fileVariables(workspace, { nxJson, projects, words, run, unsettled })),
   };
 }

@@ -12,6 +12,7 @@ import { type NxProjects, nxProjectsOf } from './dependencies.js';
 import { finalInputs, type Input, isFingerprint, pinInput, projectFileset } from './inputs.js';
 import { projectMark, targetMark } from './metadata.js';
 import { EXECUTORS } from './options.js';
+import { followsReceipt } from './two-steps.js';
 
 /** Whether a sibling's edit reaches the hash through an input: a dependency's named input, or a variable of ours. */
 function followsSiblings(input: Input): boolean {
@@ -65,17 +66,17 @@ export function refuseStaleHits(
             `${where}, and its output "${output}" cannot be restored there.`,
             'Make it a script whose outputs lie in folders of the repo',
           );
-        if (targetMark(target).outputs?.role === 'restore')
-          refuse(
-            'This step must run every time, to restore the outputs.',
-            `Take "cache" out of "${EXECUTORS.script}" in targetDefaults`,
-          );
       } else if (ofDependencies && !target.inputs?.some(followsSiblings) && usesUnseen(project)) {
         refuse(
           `Its input "^${ofDependencies.pattern}" cannot see into a linked sibling.`,
           'Run `nx sync`. If that is not enough, add "^default" to its inputs',
         );
       }
+      if (targetMark(target).outputs?.role === 'restore' && !followsReceipt(target))
+        refuse(
+          'This step restores the outputs, and would be skipped although they are missing.',
+          `Take "cache", "inputs", "outputs" and "dependsOn" out of "${EXECUTORS.script}" in targetDefaults`,
+        );
     }
   }
 }

@@ -131,7 +131,13 @@ export function splitOutputs(
   return split;
 }
 
+export function outputGlobs(project: Project, targets: ReadonlyMap<string, Target>): string[][] {
+  return [...targets.values()]
+    .map((target) => splitOutputs(project, target).globs)
+    .filter((globs) => globs.length > 0);
+}
+
 export function declaredOutputs(root: string, area: Area, nxJson: NxJsonConfiguration): OutputsOf {
   const targetsOf = declaredTargets(root, area, nxJson);
-  return (project) => [...targetsOf(project).values()].map((target) => splitOutputs(project, target).globs);
+  return (project) => outputGlobs(project, targetsOf(project));
 }

@@ -8,22 +8,22 @@ import { finalInputs, isFingerprint, SKIPPED } from './inputs.js';
 import type { Run } from './invocation.js';
 import { changesLinks } from './link-state.js';
 import { projectMark } from './metadata.js';
-import { planNodes } from './nodes.js';
-import { EXECUTORS, type PluginOptions, withDefaults } from './options.js';
+import { EXECUTORS } from './options.js';
+import { receiptVariables } from './receipt-variables.js';
 
 interface Context {
   nxJson: NxJsonConfiguration;
-  options: PluginOptions | undefined;
   projects: NxProjects;
+  words: readonly string[];
   run: Run;
   /** The projects whose links this run may change. */
   unsettled: ReadonlySet<Project>;
 }
 
-/** The variables that carry the real files into the hashes of a run's cached targets. */
+/** The variables that carry the real files, sources and outputs, into the hashes of a run's cached targets. */
 export async function fileVariables(
   workspace: Workspace,
-  { nxJson, options, projects, run, unsettled }: Context,
+  { nxJson, projects, words, run, unsettled }: Context,
 ): Promise<Record<string, string>> {
   const isAnyCached = run.targets.some(
     (target) => target.cache && !changesLinks(target) && target.executor !== EXECUTORS.bootstrap,
@@ -32,8 +32,14 @@ export async function fileVariables(
 
   const { root, area } = workspace;
   const inNx = nxProjectsOf(area, projects);
-  const standInStateOf = (project: Project) => projectMark(inNx.get(project)?.config)?.standIn ?? false;
-  const { variables } = planNodes({ root, area, nxJson, options: withDefaults(options), standInStateOf });
+  const variables = new Map(
+    [...inNx].flatMap(([project, { config }]) =>
+      Object.entries(projectMark(config)?.fingerprints ?? {}).map(([name, subject]) => [
+        name,
+        { project, subject },
+      ]),
+    ),
+  );
   const fingerprints = await takeFingerprints(workspace, [...variables.values()], {
     graphDependenciesOf: graphDependencies(area, projects),
     linksMayChange: (project) => unsettled.has(project),
@@ -45,8 +51,11 @@ export async function fileVariables(
     },
   });
   for (const project of area.projects) recordHashedList(root, project, fingerprints.describe(project));
-  const values = [...variables].map(
-    ([name, fingerprint]) => [name, fingerprints.valueOf(fingerprint)] as const,
-  );
-  return { [SKIPPED.files]: '', ...Object.fromEntries(values) };
+  const env: Record<string, string> = { [SKIPPED.files]: '' };
+  const valuesOf = new Map(area.projects.map((project): [Project, string[]] => [project, []]));
+  for (const [name, fingerprint] of variables) {
+    env[name] = fingerprints.valueOf(fingerprint);
+    valuesOf.get(fingerprint.project)?.push(env[name]);
+  }
+  return { ...env, ...receiptVariables(workspace, { nxJson, projects, words, run, valuesOf }) };
 }

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import type { NxJsonConfiguration, ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
 import { closure, graphOf } from '../area/graph.js';
 import type { Area, Project } from '../area/model.js';
-import type { Fingerprint, Subject } from '../cache/fingerprints.js';
+import type { Subject } from '../cache/fingerprints.js';
 import { pinOf, VARIABLE_PREFIX } from '../cache/layout.js';
 import { isExclusion } from '../cache/patterns.js';
 import { digest } from '../platform/digest.js';
@@ -25,13 +25,15 @@ export function variableFor({ name }: Project, subject: object): string {
   return VARIABLE_PREFIX + digest([name, subject], 12).toUpperCase();
 }
 
-/** Collects the environment variables that carry fingerprints into Nx's hashes. */
+/** Collects the environment variables that carry a project's fingerprints into Nx's hashes. */
 export class Variables {
-  readonly all = new Map<string, Fingerprint>();
+  readonly subjects: Record<string, Subject> = {};
 
-  input(project: Project, subject: Subject): Input {
-    const env = variableFor(project, subject);
-    this.all.set(env, { project, subject });
+  constructor(private readonly project: Project) {}
+
+  input(subject: Subject): Input {
+    const env = variableFor(this.project, subject);
+    this.subjects[env] = subject;
     return { env };
   }
 }
@@ -84,12 +86,15 @@ export interface Translation {
   variables: Variables;
 }
 
-/** Which siblings the project is linked to, and what else of its repo Nx does not see. */
-function surroundingInputs({ root, project, unseen, variables }: Translation): Input[] {
+/**
+ * The project's files that Nx does not see, which siblings it is linked to, and what else of its repo counts.
+ * They share a variable, because Nx copies every variable for every task.
+ */
+function ownInputs({ root, project, unseen, variables }: Translation, globs: string[]): Input[] {
   const isApart = unseen || !isWithin(project.repo.dir, root);
   return [
     { env: SKIPPED.files },
-    variables.input(project, { kind: 'surroundings', repo: isApart }),
+    variables.input(globs.length > 0 ? { kind: 'files', globs } : { kind: 'surroundings', repo: isApart }),
     ...(isApart ? [pinInput(project)] : []),
   ];
 }
@@ -103,7 +108,7 @@ export function dependencyInputs(
   const below = [...closure(dependenciesOf(project), dependenciesOf)];
   return below.length === 0
     ? []
-    : [variables.input(project, { kind: 'dependency-files', globs }), ...below.map(pinInput)];
+    : [variables.input({ kind: 'dependency-files', globs }), ...below.map(pinInput)];
 }
 
 /**
@@ -123,10 +128,10 @@ export function translateInputs(translation: Translation, inputs: readonly Input
         typeof input === 'object' && 'externalDependencies' in input && !translation.usesWorkspacePackages;
       kept.push(isForeign ? { externalDependencies: [] } : input);
     } else if (fileset.ofDependencies) {
-      kept.push(input, ...(fileset.ignoredToo ? [variables.input(project, { kind: 'unknown' })] : []));
+      kept.push(input, ...(fileset.ignoredToo ? [variables.input({ kind: 'unknown' })] : []));
       globs.ofDependencies.push(glob ?? '**/*');
     } else if (glob === undefined) {
-      kept.push(input, ...(unseen ? [variables.input(project, { kind: 'unknown' })] : []));
+      kept.push(input, ...(unseen ? [variables.input({ kind: 'unknown' })] : []));
     } else {
       // Nx takes no `..` in a file set.
       if (!unseen)
@@ -146,12 +151,9 @@ export function translateInputs(translation: Translation, inputs: readonly Input
   const includes = (list: string[]) => !list.every(isExclusion);
   return [
     ...kept,
-    ...(globs.own.length > 0 ? [variables.input(project, { kind: 'files', globs: globs.own })] : []),
-    ...(includes(globs.ignoredToo)
-      ? [variables.input(project, { kind: 'any-files', globs: globs.ignoredToo })]
-      : []),
+    ...(includes(globs.ignoredToo) ? [variables.input({ kind: 'any-files', globs: globs.ignoredToo })] : []),
     ...(includes(globs.ofDependencies) ? dependencyInputs(translation, globs.ofDependencies) : []),
-    ...surroundingInputs(translation),
+    ...ownInputs(translation, globs.own),
   ];
 }
 
@@ -160,8 +162,8 @@ export function translateInputs(translation: Translation, inputs: readonly Input
  * the only way into the hash of a dependent whose own inputs are out of our reach, so that one's links ride along.
  */
 export function translateNamedInputs(translation: Translation, hasSeenDependent: boolean): NamedInputs {
-  const { project, named, variables } = translation;
-  const ridingAlong = hasSeenDependent ? [variables.input(project, { kind: 'dependents' })] : [];
+  const { named, variables } = translation;
+  const ridingAlong = hasSeenDependent ? [variables.input({ kind: 'dependents' })] : [];
   return Object.fromEntries(
     Object.entries(named).map(([name, inputs]) => [
       name,
@@ -181,4 +183,15 @@ export function finalInputs(
 
 export function isFingerprint(input: Input): input is { env: string } {
   return typeof input === 'object' && 'env' in input && input.env.startsWith(VARIABLE_PREFIX);
+}
+
+/** The `dependentTasksOutputFiles` among some targets' inputs and some sets of named inputs. */
+export function outputInputs(
+  targets: readonly TargetConfiguration[],
+  named: readonly (NamedInputs | undefined)[],
+): { transitive?: boolean }[] {
+  return [
+    ...targets.flatMap(({ inputs = [] }) => inputs),
+    ...named.flatMap((set) => Object.values(set ?? {}).flat()),
+  ].filter((input) => typeof input === 'object' && 'dependentTasksOutputFiles' in input);
 }

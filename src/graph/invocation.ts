@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { closure } from '../area/graph.js';
+import { closure, graphOf } from '../area/graph.js';
 import type { Area, Project } from '../area/model.js';
 import { globMatcher } from '../platform/globs.js';
 import { type NxProjects, nxProjectsOf } from './dependencies.js';
@@ -11,6 +11,9 @@ export const BAIL_VARIABLE = 'LANK_NX_BAIL';
 
 /** The projects whose own script started this run, and whose hashes therefore never repeat. */
 export const STARTERS_VARIABLE = 'LANK_NX_STARTERS';
+
+/** Tells this run's new receipt tokens from those that it took over. */
+export const RUN_VARIABLE = 'LANK_NX_RUN';
 
 export function nxWords(argv: readonly string[]): string[] {
   return argv.slice(2, argv.includes('--') ? argv.indexOf('--') : undefined);
@@ -68,6 +71,15 @@ export function targetsInRun(words: readonly string[], projects: NxProjects): Se
   return closure(named.length > 0 ? named : known, (name) =>
     [...(dependsOn.get(name) ?? [])].flatMap(namedBy),
   );
+}
+
+/** The projects that a run most likely reaches: those that it names with their dependencies, or else all. */
+export function likelyProjects(words: readonly string[], area: Area, projects: NxProjects): Set<Project> {
+  const parts = new Set(flagValue(words, 'exclude') ? [] : words.flatMap((word) => word.split(/[,=: ]/)));
+  const named = [...nxProjectsOf(area, projects)].flatMap(([project, { name }]) =>
+    parts.has(name) ? project : [],
+  );
+  return closure(named.length > 0 ? named : area.projects, graphOf(area).dependenciesOf);
 }
 
 /** The targets that a run may reach: those of every Nx project, and those of each project of the area. */

@@ -1,4 +1,5 @@
 import type { ProjectConfiguration, TargetConfiguration } from '@nx/devkit';
+import type { Subject } from '../cache/fingerprints.js';
 import { EXECUTORS } from './options.js';
 
 /** What the plugin leaves on a project, under `metadata.lank`. */
@@ -11,6 +12,10 @@ export interface ProjectMark {
   standIn: false | 'present' | 'missing';
   /** Identifies the area that the graph was made from. */
   area: string;
+  /** What each variable in its inputs stands for. */
+  fingerprints: Record<string, Subject>;
+  /** The outputs of each target that declares some, from its real folder. */
+  outputs: string[][];
 }
 
 /** What the plugin leaves on a script's target, under `metadata.lank`. */
@@ -35,6 +40,8 @@ export interface TargetMark {
     folder: string;
     globs: string[];
     undeclared: string[];
+    /** On a restore step that may be a hit: the variable that carries the token of its receipt. */
+    receipt?: string;
   };
 }
 

@@ -2,17 +2,15 @@ import type { NxJsonConfiguration, ProjectConfiguration } from '@nx/devkit';
 import { graphOf } from '../area/graph.js';
 import type { Area, Project } from '../area/model.js';
 import { standInOf } from '../cache/layout.js';
-import { digest } from '../platform/digest.js';
 import { isWithin, relativePath } from '../platform/paths.js';
-import { readText } from '../platform/text.js';
-import { lankfileIn } from '../tasks/lankfile.js';
-import { turboFileIn } from '../tasks/turbo.js';
+import { areaId } from './area-id.js';
 import { bootstrapTarget } from './bootstrap-target.js';
-import { declaredTargets } from './declared.js';
+import { declaredTargets, outputGlobs } from './declared.js';
 import { withNxNames } from './depends-on.js';
 import { nxKeyOf, nxNameOf, nxTagsOf } from './identity.js';
 import {
   DEFAULT_NAMED_INPUTS,
+  outputInputs,
   pinInput,
   SKIPPED,
   translateNamedInputs,
@@ -38,29 +36,6 @@ export interface GraphInput {
 
 /** The variable that holds a stable value while a project's links are as they should be, and a new one otherwise. */
 export const linkStateVariable = (project: Project) => variableFor(project, { kind: 'link-state' });
-
-/** Identifies all that the graph takes from an area. */
-export function areaId(root: string, { projects, repos, edges }: Area): string {
-  const taskFiles = [
-    ...[root, ...repos.map(({ dir }) => dir)].map(lankfileIn),
-    ...repos
-      .filter(({ dir }) => turboFileIn(dir))
-      .flatMap((repo) => [repo, ...projects.filter((project) => project.repo === repo)])
-      .map(({ dir }) => turboFileIn(dir)),
-  ];
-  return digest([
-    taskFiles.map((path) => path && readText(path).text),
-    projects.map((project) => [
-      project.name,
-      relativePath(root, project.dir),
-      nxTagsOf(project),
-      project.manifest.scripts,
-      project.manifest.nx,
-      project.private,
-    ]),
-    edges.filter(({ local }) => local).map(({ from, to, section }) => [from.name, to.name, section]),
-  ]);
-}
 
 function ownTargets(
   { area, project }: Translation,
@@ -92,12 +67,16 @@ function ownTargets(
 
 /** Plans an Nx project for each project of the area. `patches` is what must come after `@nx/js`, by root. */
 export function planNodes({ root, area, nxJson, options, standInStateOf }: GraphInput) {
-  const variables = new Variables();
   const id = areaId(root, area);
   const rootOf = (project: Project) =>
     standInStateOf(project) ? standInOf(project) : relativePath(root, project.dir);
   const targetsOf = declaredTargets(root, area, nxJson);
   const hasTarget = (project: Project, target: string) => targetsOf(project).has(target);
+  const batchHashesOutputs =
+    outputInputs(
+      area.projects.flatMap((project) => [...targetsOf(project).values()]),
+      [nxJson.namedInputs, ...area.projects.map((project) => nxKeyOf(project).namedInputs)],
+    ).length > 0;
 
   const nxNames = new Map(area.projects.map((project) => [project.name, nxNameOf(root, project)]));
   const nodes: Record<string, ProjectConfiguration> = {};
@@ -106,6 +85,7 @@ export function planNodes({ root, area, nxJson, options, standInStateOf }: Graph
     const standIn = standInStateOf(project);
     const { name = project.name, namedInputs, implicitDependencies, projectType } = nxKeyOf(project);
     const named = { ...DEFAULT_NAMED_INPUTS, ...nxJson.namedInputs, ...namedInputs };
+    const variables = new Variables(project);
     const context = {
       root,
       area,
@@ -115,6 +95,7 @@ export function planNodes({ root, area, nxJson, options, standInStateOf }: Graph
       named,
       variables,
       hasTarget,
+      batchHashesOutputs,
     };
     const native = new Map(isReadByNx(context) ? nativeTargets(context) : []);
     const bridged = [...targetsOf(project)].filter(([target]) => !native.has(target));
@@ -129,6 +110,8 @@ export function planNodes({ root, area, nxJson, options, standInStateOf }: Graph
       path: relativePath(root, project.dir),
       standIn,
       area: id,
+      fingerprints: variables.subjects,
+      outputs: outputGlobs(project, targetsOf(project)),
     };
     nodes[rootOf(project)] = {
       name,
@@ -148,5 +131,5 @@ export function planNodes({ root, area, nxJson, options, standInStateOf }: Graph
     const targets = typescriptTargets(nxJson, context);
     if (Object.keys(targets).length > 0) patches[rootOf(project)] = { targets };
   }
-  return { nodes, patches, variables: variables.all };
+  return { nodes, patches };
 }

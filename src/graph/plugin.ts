@@ -6,16 +6,17 @@ import type { Area } from '../area/model.js';
 import { findArea } from '../area/load.js';
 import { describeError, errorMessage } from '../platform/errors.js';
 import { taskWarnings } from '../tasks/warnings.js';
+import { areaId } from './area-id.js';
 import { prepareRun } from './before-tasks.js';
 import { graphDependencies, planDependencies } from './dependencies.js';
-import { areaId, planNodes } from './nodes.js';
+import { planNodes } from './nodes.js';
 import { PLUGIN, pluginEntries, type PluginOptions } from './options.js';
-import { ensureWatcher } from './refresh.js';
+import { daemonId, ensureWatcher } from './refresh.js';
 import { recallProjects, rememberProjects } from './remembered.js';
 import { forNx, readGraphInput, SEEN_FILES } from './seen.js';
 import { TYPESCRIPT_PLUGIN } from './typescript-inputs.js';
 
-// Nx calls the graph's hooks in turn in one worker, which saves reading the area again.
+// Nx calls the hooks in turn in one worker, which saves reading the area again.
 const latest: { area?: Area | undefined } = {};
 
 const warn = (message: string) =>
@@ -70,7 +71,12 @@ export const createDependencies: CreateDependencies<PluginOptions> = async (
 
 export const preTasksExecution: PreTasksExecution<PluginOptions> = (options, context) =>
   forNx(async () => {
-    const env = await prepareRun(options, context, await recallProjects(context.workspaceRoot));
+    // Without the daemon, the graph was made a moment ago. With it, reading the area again shows a stale one.
+    const known = daemonId() === undefined ? latest.area : undefined;
+    latest.area = undefined;
+    const area = known ?? (await findArea(realpathSync(context.workspaceRoot)));
+    if (!area) return;
+    const env = await prepareRun(area, options, context, await recallProjects(context.workspaceRoot));
     // Nx records each assignment, and repeats it in the process that runs the tasks.
     Object.assign(process.env, env);
   });

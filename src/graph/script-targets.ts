@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import type { Project } from '../area/model.js';
-import { storeOf } from '../cache/layout.js';
 import { isStrings, recordOf } from '../platform/json.js';
 import { runScriptWords } from '../platform/package-manager.js';
 import { isWithin, relativePath } from '../platform/paths.js';
@@ -12,12 +11,13 @@ import { type Input, isFingerprint, NX_DEFAULT_INPUTS, translateInputs, type Tra
 import { type TargetMark, targetMark } from './metadata.js';
 import { EXECUTORS } from './options.js';
 import type { Target } from './target-defaults.js';
+import { twoSteps } from './two-steps.js';
 
 export interface TargetContext extends Translation {
   hasTarget: (project: Project, target: string) => boolean;
+  /** Whether a target of ours hashes its dependencies' outputs. Behind a miss in its batch, Nx runs it with no lookup. */
+  batchHashesOutputs: boolean;
 }
-
-const cachedStepOf = (target: string) => `lank-cached-${target}`;
 
 /** The outputs that Nx assumes for a `build` that declares none. */
 const DEFAULT_OUTPUTS = { globs: ['dist', 'build', 'public'], undeclared: ['build', 'public'] };
@@ -116,16 +116,16 @@ export function bridgeTarget(context: TargetContext, name: string, declared: Tar
   if (target.continuous && runsScript) return [[name, asContinuous(context, target)]];
 
   const variables = inputs.filter(isFingerprint).map(({ env }) => env);
-  const marked = (step: Target, more: TargetMark, description?: string): Target => ({
+  const marked = (step: Target, description?: string): Target => ({
     ...step,
-    metadata: { description, ...step.metadata, lank: { ...mark, variables, ...more } },
+    metadata: { description, ...step.metadata, lank: { ...mark, variables } },
   });
   const description = runsScript ? project.manifest.scripts?.[String(target.options?.script)] : mark.command;
   // Nx restores a batch's hits before any of it runs, which is too early for a `build` that comes after a `clean`.
   const followsOwnTask = target.dependsOn?.some((entry) =>
     typeof entry === 'string' ? !entry.startsWith('^') : !entry.dependencies,
   );
-  if (!unseen && !(target.cache && followsOwnTask)) return [[name, marked(target, {}, description)]];
+  if (!unseen && !(target.cache && followsOwnTask)) return [[name, marked(target, description)]];
 
   const { globs: declaredGlobs, others } = splitOutputs(project, target);
   const { globs, undeclared } =
@@ -133,30 +133,11 @@ export function bridgeTarget(context: TargetContext, name: string, declared: Tar
       ? DEFAULT_OUTPUTS
       : { globs: declaredGlobs, undeclared: mark.sharedOutputs ?? [] };
   if (!target.cache || globs.length === 0)
-    return [[name, marked({ ...target, outputs: others }, {}, description)]];
+    return [[name, marked({ ...target, outputs: others }, description)]];
 
-  const outputs = { folder: storeOf(project, name), globs, undeclared };
-  // Both steps name the copy, so that a dependent's `dependentTasksOutputFiles` finds it from either.
-  const stored = { ...target, outputs: [`{workspaceRoot}/${outputs.folder}`, ...others] };
-  const named: Target = {
-    ...stored,
-    cache: false,
-    dependsOn: [{ target: cachedStepOf(name), params: 'forward' }],
-  };
-  return [
-    [
-      cachedStepOf(name),
-      marked(
-        stored,
-        { outputs: { ...outputs, role: 'store', otherStep: name } },
-        `The cached step of ${name}`,
-      ),
-    ],
-    [
-      name,
-      marked(named, { outputs: { ...outputs, role: 'restore', otherStep: cachedStepOf(name) } }, description),
-    ],
-  ];
+  // A task that runs first may empty the real folder after the receipt was checked.
+  const mayHit = !followsOwnTask && !context.batchHashesOutputs;
+  return twoSteps(project, name, marked(target, description), { globs, undeclared, others, mayHit });
 }
 
 function withOptionsAtRealPaths(

@@ -9,7 +9,7 @@ import type { Area } from '../area/model.js';
 import { errorMessage } from '../platform/errors.js';
 import { findByGlob } from '../platform/globs.js';
 import { isRunning } from '../platform/process-id.js';
-import { areaId } from './nodes.js';
+import { areaId } from './area-id.js';
 import { requestRefresh } from './refresh.js';
 
 const [root = '', daemon = '', firstId = ''] = process.argv.slice(2);

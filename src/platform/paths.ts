@@ -3,6 +3,7 @@ import { printable } from './safe-text.js';
 
 /** The way from one folder to a path, with forward slashes on every system. */
 export function relativePath(from: string, to: string): string {
+  if (from === to) return '.';
   return relative(from, to).split(sep).join('/') || '.';
 }
 

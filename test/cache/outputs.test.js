@@ -1,4 +1,5 @@
-import { chmodSync, mkdirSync } from 'node:fs';
+import { randomBytes } from 'node:crypto';
+import { chmodSync, mkdirSync, statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { loadArea } from '../../src/area/load.ts';
@@ -36,6 +37,18 @@ test('files, modes, symlinks and empty folders come back, and nothing of another
   expect([area.snapshot('lib'), area.read('outside/a.js')]).toEqual([afterBuild, 'not ours']);
 });
 
+test('large, empty and private files come back as they were, and the copy is as private', async () => {
+  const { area, store, afterBuild } = await builtWith(['dist'], (area) => {
+    area.write({ 'lib/dist/2': '', 'lib/dist/10': randomBytes(2.5 * 2 ** 20), 'lib/dist/key': 'secret' });
+    chmodSync(area.path('lib/dist/key'), 0o400);
+  });
+  area.remove('lib/dist');
+  expect(await restoreOutputs(store)).toBe(true);
+  expect(area.snapshot('lib')).toEqual(afterBuild);
+  const modeOf = (path) => statSync(area.path(path)).mode & 0o777;
+  expect([modeOf('lib/dist/key'), modeOf('store/contents')]).toEqual([0o400, 0o600]);
+});
+
 test('a tracked file is never deleted, nor put back where the script left it alone', async () => {
   const { area, store } = await builtWith(['dist'], (area) => area.write('lib/dist/a.js', 'a'), {
     files: { 'dist/notes.txt': 'old' },
@@ -67,7 +80,10 @@ test('nothing outside the declared outputs is deleted', async () => {
 
 test.each([
   ['was made from other inputs', (_, store) => (store.madeFrom = 'other inputs')],
-  ['lacks a file', (area) => area.remove('store/files/dist/a.js')],
+  ['lacks its contents', (area) => area.remove('store/contents')],
+  ['is cut short', (area) => area.write('store/contents', '')],
+  ['has no place for a file', (area) => area.edit('store/stamp.json', (stamp) => (stamp.places = {}))],
+  ['is in another format', (area) => area.edit('store/stamp.json', (stamp) => (stamp.version = 1))],
   [
     'names a path outside the outputs',
     (area) => area.edit('store/stamp.json', ({ outputs }) => (outputs['dist/../../x'] = { kind: 'folder' })),

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import type { Task } from '@nx/devkit';
 import { tagsOf } from '../../area/select.js';
-import { emptyStore, type OutputStore, restoreOutputs, storeOutputs } from '../../cache/outputs.js';
+import { receiptOf } from '../../cache/layout.js';
+import type { OutputStore } from '../../cache/outputs.js';
 import { SKIPPED } from '../../graph/inputs.js';
 import { targetMark } from '../../graph/metadata.js';
 import { digest } from '../../platform/digest.js';
@@ -12,6 +13,7 @@ import { quoteWord } from '../../platform/shell-words.js';
 import { type Job, scriptJob } from '../../run/job.js';
 import { projectExecutor, type ProjectTask } from '../batch.js';
 import { runTaskJob } from '../run-task-job.js';
+import { cachedStep, restoreStep } from './steps.js';
 
 export interface ScriptOptions {
   script?: string;
@@ -68,33 +70,21 @@ function fingerprintsOf({ id, target }: ScriptTask): (string | undefined)[] {
   );
 }
 
-/** The stores whose scripts have run in this process, so that their real outputs are as new as can be. */
-const justBuilt = new Set<string>();
-
 const { single, batch } = projectExecutor(async (task: ScriptTask) => {
   const { project, id, target, context } = task;
   const madeFrom = digest([fingerprintsOf(task), argumentsOf(task), id.configuration]);
   const { outputs, nothing } = targetMark(target);
   if (nothing) return true;
-  if (!outputs) return runTaskJob(task, jobOf(task));
+  const runScript = () => runTaskJob(task, jobOf(task));
+  if (!outputs) return runScript();
 
   const store: OutputStore = { ...outputs, project, folder: join(context.root, outputs.folder), madeFrom };
-  if (outputs.role === 'store') {
-    emptyStore(store);
-    const startedAt = Date.now();
-    if (!(await runTaskJob(task, jobOf(task)))) return false;
-    await storeOutputs(store, startedAt);
-    justBuilt.add(store.folder);
-    return true;
-  }
-
-  // Under `--excludeTaskDependencies` the cached step is not in the run, and the copy may be of any age.
-  const isCachedStepInRun = taskInRun(task, outputs.otherStep) !== undefined;
-  return (
-    justBuilt.has(store.folder) ||
-    (isCachedStepInRun && (await restoreOutputs(store))) ||
-    runTaskJob(task, jobOf(task))
-  );
+  if (outputs.role === 'store') return cachedStep(store, runScript);
+  const token = outputs.receipt === undefined ? undefined : process.env[outputs.receipt];
+  return restoreStep(store, runScript, {
+    followsCachedStep: taskInRun(task, outputs.otherStep) !== undefined,
+    receipt: token === undefined ? undefined : { path: join(context.root, receiptOf(outputs.folder)), token },
+  });
 });
 
 export { batch, single as default };

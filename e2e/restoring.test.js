@@ -1,0 +1,97 @@
+// The step that restores a sibling's outputs is a hit where it has nothing to do, and nowhere else.
+import { expect, test } from 'vitest';
+import { built, cachingNxJson, createBuiltArea } from './support/built-area.js';
+import { createWorkspace, logged } from './support/workspace.js';
+
+/** The tasks that were no hit in the last run, by Nx's own record. */
+function missed(area) {
+  const { tasks } = area.json('app/.nx/cache/run.json');
+  return tasks.flatMap(({ taskId, cacheStatus }) => (cacheStatus === 'cache-miss' ? taskId : [])).sort();
+}
+
+test.each([false, true])('the run after a build or a restore is all hits (daemon: %s)', async (daemon) => {
+  const area = await createBuiltArea('A', { daemon });
+  const build = () => area.nx('run lib:build').then(() => missed(area));
+  await build();
+  expect(await build()).toEqual([]);
+
+  area.write('lib/src/a.txt', 'edited');
+  expect(await build()).toEqual(['lib:build', 'lib:lank-cached-build']);
+  expect(await build()).toEqual([]);
+
+  area.write('lib/dist/a.txt', 'spoilt');
+  expect([await build(), area.read('lib/dist/a.txt')]).toEqual([['lib:build'], 'edited']);
+  expect(await build()).toEqual([]);
+});
+
+test.each([
+  ['', false],
+  ['', true],
+  ['--batch=false', false],
+])('outputs follow an input that only Nx hashes (%s, daemon: %s)', async (flag, daemon) => {
+  const area = await createBuiltArea('A', { daemon });
+  const flavours = ['one', 'two', 'two', 'one', 'two', 'one'];
+  const seen = [];
+  for (const flavour of flavours) {
+    // Only the cached step reads this file, so the other step's variables never change.
+    area.write('app/.env.lank-cached-build', `FLAVOUR=${flavour}`);
+    await area.nx(`run base:build ${flag}`.trim());
+    seen.push(/one|two/.exec(area.read('base/dist/index.js'))[0]);
+  }
+  expect([seen, area.logged().length]).toEqual([flavours, 2]);
+});
+
+test.each([true, false])(
+  "a workspace's project hashes a sibling's outputs (transitive: %s)",
+  async (transitive) => {
+    const inputs = [{ dependentTasksOutputFiles: '**/*.txt', transitive }];
+    const bundle = { command: 'echo bundle >> $RAN_LOG', cache: true, dependsOn: ['^build'], inputs };
+    const app = { dependsOn: ['lib'], files: { 'project.json': { targets: { bundle } } } };
+    const area = await createWorkspace('A', { app, lib: built() }, { nxJson: cachingNxJson });
+    const after = (path, text) => {
+      area.write(path, text);
+      return area.ran('run app:bundle');
+    };
+    await area.nx('run app:bundle');
+    expect(await after('lib/src/a.txt', 'edited')).toEqual(['lib:build', 'bundle']);
+    expect(await after('lib/src/unread.css', '')).toEqual(['lib:build']);
+    area.remove('lib/src/unread.css');
+    expect(await after('lib/src/a.txt', 'a')).toEqual([]);
+    expect(await area.ran('run app:bundle')).toEqual([]);
+    expect(missed(area)).toEqual([]);
+  },
+);
+
+test("a sibling hashes another's outputs, and restoring those is no miss for it", async () => {
+  const test = { cache: true, dependsOn: ['^build'], inputs: [{ dependentTasksOutputFiles: '**/*.txt' }] };
+  const area = await createBuiltArea('A', {
+    packages: { lib: built(['base'], { nx: { targets: { test } } }) },
+  });
+  await area.nx('run lib:test');
+  area.remove('base/dist');
+  // Nx 23 does not look up such a task behind one that is not cached.
+  expect(await area.ran('run lib:test')).toEqual(area.nxMajor === 23 ? ['lib:test'] : []);
+  area.write('base/src/a.txt', 'edited');
+  expect(await area.ran('run lib:test')).toEqual(['base:build', 'lib:test']);
+});
+
+test("outputs come back after another project's task has emptied them in the same run", async () => {
+  const base = built([], {
+    scripts: { build: logged('node build.js'), clean: 'rm -rf ../lib/dist' },
+    nx: { targets: { build: { dependsOn: ['clean'] } } },
+  });
+  const area = await createBuiltArea('A', { packages: { base } });
+  await area.nx('run lib:build');
+  expect([await area.ran('run lib:build'), area.exists('lib/dist/a.txt')]).toEqual([[], true]);
+});
+
+test("defaults that take away the step's own inputs are an error", async () => {
+  const area = await createBuiltArea('A');
+  area.edit(
+    'app/nx.json',
+    ({ targetDefaults }) => (targetDefaults['nx-lank:script'] = { inputs: ['default'] }),
+  );
+  expect((await area.tryNx('run base:build')).all).toMatch(
+    /:build cannot be cached safely[^]*out of "nx-lank:script"/,
+  );
+});

@@ -1,0 +1,46 @@
+// The two steps of a target whose outputs lie out of Nx's reach.
+import { STORED } from '../../cache/layout.js';
+import { writeOutputIds } from '../../cache/output-ids.js';
+import { emptyStore, type OutputStore, restoreOutputs, storeOutputs } from '../../cache/outputs.js';
+import { isNewToken, withdrawOutdatedReceipt, withdrawReceipt, writeReceipt } from '../../cache/receipts.js';
+import { RUN_VARIABLE } from '../../graph/invocation.js';
+import { IDS_VARIABLE } from '../../graph/two-steps.js';
+
+type Script = () => Promise<boolean>;
+
+/** The stores whose scripts have run in this process, so that their real outputs are as new as can be. */
+const justBuilt = new Set<string>();
+
+export async function cachedStep(store: OutputStore, runScript: Script): Promise<boolean> {
+  emptyStore(store);
+  const startedAt = Date.now();
+  if (!(await runScript())) return false;
+  await storeOutputs(store, startedAt);
+  if (process.env[IDS_VARIABLE] !== 'none') writeOutputIds(store, STORED.ids);
+  justBuilt.add(store.folder);
+  return true;
+}
+
+interface Restore {
+  /** False under `--excludeTaskDependencies`, where the copy may be of any age. */
+  followsCachedStep: boolean;
+  /** Where this step is cached. */
+  receipt: { path: string; token: string } | undefined;
+}
+
+export async function restoreStep(
+  store: OutputStore,
+  runScript: Script,
+  { followsCachedStep, receipt }: Restore,
+): Promise<boolean> {
+  if (receipt) withdrawOutdatedReceipt(receipt.path, store);
+  const isAsCopied = justBuilt.has(store.folder) || (followsCachedStep && (await restoreOutputs(store)));
+  if (receipt && !isAsCopied) withdrawReceipt(receipt.path);
+  if (!isAsCopied && !(await runScript())) return false;
+  if (!receipt) return true;
+
+  if (process.env[IDS_VARIABLE] === 'direct') writeOutputIds(store, STORED.directIds);
+  if (isAsCopied && isNewToken(receipt.token, process.env[RUN_VARIABLE]))
+    writeReceipt(receipt.path, store, receipt.token);
+  return true;
+}

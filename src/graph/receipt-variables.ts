@@ -1,0 +1,77 @@
+import { join } from 'node:path';
+import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
+import { closure, graphOf } from '../area/graph.js';
+import type { Project } from '../area/model.js';
+import { neverRepeated } from '../cache/fingerprints.js';
+import { receiptOf } from '../cache/layout.js';
+import { newToken, standingToken } from '../cache/receipts.js';
+import type { Workspace } from '../cache/sources.js';
+import { digest } from '../platform/digest.js';
+import { type NxProjects, nxProjectsOf } from './dependencies.js';
+import { outputInputs } from './inputs.js';
+import { likelyProjects, type Run, RUN_VARIABLE, targetsInRun } from './invocation.js';
+import { targetMark } from './metadata.js';
+import { IDS_VARIABLE } from './two-steps.js';
+
+interface Context {
+  nxJson: NxJsonConfiguration;
+  projects: NxProjects;
+  words: readonly string[];
+  run: Run;
+  /** Each project's fingerprints. */
+  valuesOf: ReadonlyMap<Project, readonly string[]>;
+}
+
+const isRestore = (target: TargetConfiguration) => targetMark(target).outputs?.role === 'restore';
+
+function wantedIds(nxJson: NxJsonConfiguration, projects: NxProjects): string {
+  const configs = Object.values(projects);
+  const inputs = outputInputs(
+    configs.flatMap(({ targets = {} }) => Object.values(targets).filter((target) => !isRestore(target))),
+    [nxJson.namedInputs, ...configs.map(({ namedInputs }) => namedInputs)],
+  );
+  if (inputs.length === 0) return 'none';
+  return inputs.every(({ transitive }) => transitive) ? 'transitive' : 'direct';
+}
+
+/** Whether an uncached task of another name may run before a target. A repo's `clean` empties other packages too. */
+function followsUncached(name: string, projects: NxProjects): boolean {
+  const before = targetsInRun([name], projects);
+  return Object.values(projects).some(({ targets = {} }) =>
+    Object.entries(targets).some(
+      ([other, target]) => other !== name && before.has(other) && !target.cache && !isRestore(target),
+    ),
+  );
+}
+
+/** A token for each restore step that may be a hit: that of its receipt where it has nothing to do, or else a new one. */
+export function receiptVariables(
+  { root, area }: Workspace,
+  { nxJson, projects, words, run, valuesOf }: Context,
+): Record<string, string> {
+  const runId = neverRepeated();
+  const inRun = new Set<TargetConfiguration>(run.targets);
+  const likely = likelyProjects(words, area, projects);
+  const isDisturbed = new Map<string, boolean>();
+  const tokens: Record<string, string> = {};
+  for (const [project, { config }] of nxProjectsOf(area, projects)) {
+    for (const [name, target] of Object.entries(config.targets ?? {})) {
+      const { outputs } = targetMark(target);
+      if (outputs?.receipt === undefined) continue;
+      // Set even so, because the run may reach more than it seems to.
+      tokens[outputs.receipt] = newToken('', runId);
+      if (!inRun.has(target) || !likely.has(project)) continue;
+      if (!isDisturbed.has(name)) isDisturbed.set(name, followsUncached(name, projects));
+      if (isDisturbed.get(name)) continue;
+
+      const sources = [...closure([project], graphOf(area).dependenciesOf)].map((other) =>
+        valuesOf.get(other),
+      );
+      const key = digest([outputs.globs, sources], 12);
+      const copy = { ...outputs, project, folder: join(root, outputs.folder) };
+      tokens[outputs.receipt] =
+        standingToken(join(root, receiptOf(outputs.folder)), copy, key) ?? newToken(key, runId);
+    }
+  }
+  return { [RUN_VARIABLE]: runId, [IDS_VARIABLE]: wantedIds(nxJson, projects), ...tokens };
+}
