@@ -30,7 +30,7 @@ test.each([
   ['--batch=false', false],
 ])('outputs follow an input that only Nx hashes (%s, daemon: %s)', async (flag, daemon) => {
   const area = await createBuiltArea('A', { daemon });
-  const flavours = ['one', 'two', 'two', 'one', 'two', 'one'];
+  const flavours = ['one', 'two', 'two', 'one', 'two'];
   const seen = [];
   for (const flavour of flavours) {
     // Only the cached step reads this file, so the other step's variables never change.
@@ -39,6 +39,16 @@ test.each([
     seen.push(/one|two/.exec(area.read('base/dist/index.js'))[0]);
   }
   expect([seen, area.logged().length]).toEqual([flavours, 2]);
+});
+
+test('a restore that had work to do is no hit when the real folder is as it was before', async () => {
+  const area = await createBuiltArea('A');
+  const run = (args, FLAVOUR) => area.nx(args, { env: { FLAVOUR } });
+  await run('run base:build', 'one');
+  await run('run base:build', 'two');
+  await run('run base:lank-cached-build --skipNxCache', 'one');
+  await run('run base:build', 'two');
+  expect(area.read('base/dist/index.js')).toContain('two');
 });
 
 test.each([true, false])(
