@@ -1,7 +1,7 @@
 // The step that restores a sibling's outputs is a hit where it has nothing to do, and nowhere else.
 import { expect, test } from 'vitest';
 import { built, cachingNxJson, createBuiltArea } from './support/built-area.js';
-import { createWorkspace, logged } from './support/workspace.js';
+import { createEmptyWorkspace, createWorkspace } from './support/workspace.js';
 
 /** The tasks that were no hit in the last run, by Nx's own record. */
 function missed(area) {
@@ -85,22 +85,63 @@ test("a sibling hashes another's outputs, and restoring those is no miss for it"
   expect(await area.ran('run lib:test')).toEqual(['base:build', 'lib:test']);
 });
 
-test("outputs come back after another project's task has emptied them in the same run", async () => {
-  const base = built([], {
-    scripts: { build: logged('node build.js'), clean: 'rm -rf ../lib/dist' },
+const EMPTYING = {
+  "a dependency's clean": {
+    scripts: { clean: 'rm -rf ../lib/dist' },
     nx: { targets: { build: { dependsOn: ['clean'] } } },
-  });
+  },
+  "a dependency's uncached build": {
+    scripts: { build: 'rm -rf ../lib/dist && node build.js' },
+    nx: { targets: { build: { cache: false } } },
+  },
+};
+
+test.each(Object.keys(EMPTYING))('outputs come back after %s has emptied them', async (name) => {
+  const { scripts, nx } = EMPTYING[name];
+  const base = built([], { scripts: { build: 'node build.js', ...scripts }, nx });
   const area = await createBuiltArea('A', { packages: { base } });
   await area.nx('run lib:build');
   expect([await area.ran('run lib:build'), area.exists('lib/dist/a.txt')]).toEqual([[], true]);
 });
 
-test("defaults that take away the step's own inputs are an error", async () => {
+test('a clean in the same run makes the step run', async () => {
+  const other = built([], { scripts: { build: 'node build.js', clean: 'rm -rf dist' } });
+  const area = await createBuiltArea('A', { packages: { other } });
+  await area.nx('run other:build');
+  await area.nx('run-many -t clean build -p other --parallel=1');
+  expect([missed(area), area.exists('other/dist/a.txt')]).toEqual([['other:build', 'other:clean'], true]);
+});
+
+test("a restore into a shared folder does not cost a later one's files", async () => {
+  const area = createEmptyWorkspace();
+  const writing = (name, dependsOn) => ({
+    dependsOn,
+    scripts: { build: `mkdir -p ../../dist && touch ../../dist/${name}.js` },
+  });
+  area.addPackage('mono/packages/base', writing('base', []));
+  area.addPackage('mono/packages/lib', writing('lib', ['base']));
+  area.addRepo('mono', { files: { 'lerna.json': { packages: ['packages/*'] } } });
+  area.addRepo('app', { files: { '.lankrc.json': ['app', 'mono'] } });
+  const build = { cache: true, dependsOn: ['^build'], outputs: ['{projectRoot}/../../dist'] };
+  area.install('app', { targetDefaults: { build } });
+  await area.init();
+  await area.nx('run lib:build');
+  await area.nx('run lib:build --batch=false');
+  expect(Object.keys(area.snapshot('mono/dist'))).toEqual(['base.js', 'lib.js']);
+});
+
+test('defaults for the executor may replace the inputs, but not cache the restore step', async () => {
   const area = await createBuiltArea('A');
-  area.edit(
-    'app/nx.json',
-    ({ targetDefaults }) => (targetDefaults['nx-lank:script'] = { inputs: ['default'] }),
-  );
+  const setDefaults = (value) =>
+    area.edit('app/nx.json', ({ targetDefaults }) => (targetDefaults['nx-lank:script'] = value));
+  setDefaults({ inputs: ['default'] });
+  await area.nx('run base:build');
+  area.remove('base/dist');
+  expect([await area.ran('run base:build'), area.exists('base/dist/a.txt')]).toEqual([[], true]);
+  // The step's hash cannot tell whether a dependent reads these.
+  expect(area.exists('app/.lank/outputs/base/build/ids/files/dist/a.txt')).toBe(true);
+
+  setDefaults({ inputs: ['default'], cache: true });
   expect((await area.tryNx('run base:build')).all).toMatch(
     /:build cannot be cached safely[^]*out of "nx-lank:script"/,
   );

@@ -1,7 +1,7 @@
-import { readlinkSync, type Stats } from 'node:fs';
+import { readlinkSync, type Stats, statSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import type { Project } from '../area/model.js';
-import { entryAt, listFolder, obstacleOnWay } from '../platform/files.js';
+import { entryAt, listFolder, obstacleOnWay, unlessAbsent } from '../platform/files.js';
 import { checkoutOf, gitRecords, isCheckout } from '../platform/git.js';
 import { isGlob } from '../platform/globs.js';
 import { blobId } from './file-ids.js';
@@ -12,7 +12,7 @@ export type Output =
   { kind: 'file'; id: string; executable: boolean } | { kind: 'symlink'; text: string } | { kind: 'folder' };
 
 /** The part of each glob before its first wildcard, relative to the repo. */
-function basesOf(globs: readonly string[]): string[] {
+export function basesOf(globs: readonly string[]): string[] {
   const bases = globs
     .filter((glob) => !isExclusion(glob))
     .map((glob) => {
@@ -30,15 +30,21 @@ export interface FoundOutputs {
   isBehindSymlink: boolean;
 }
 
-/** What a target's output globs match on disk. It never enters a symlink, a checkout, or a project's node_modules. */
-export function findOutputs(project: Project, globs: readonly string[]): FoundOutputs {
+/**
+ * What a target's output globs match on disk. It never enters a checkout or a project's node_modules, and a symlink
+ * only where that leads to the outputs and the caller will only read them.
+ */
+export function findOutputs(
+  project: Project,
+  globs: readonly string[],
+  { toRead = false } = {},
+): FoundOutputs {
   const top = project.repo.dir;
   const fromTop = globs.map((glob) => fromRepoRoot(project, glob));
   const matches = patternMatcher(fromTop);
   const found: FoundOutputs = { entries: new Map(), isBehindSymlink: false };
 
-  const visit = (path: string, inOutput: boolean) => {
-    const stats = entryAt(join(top, path));
+  const visit = (path: string, inOutput: boolean, stats = entryAt(join(top, path))) => {
     if (!stats || (path !== '.' && stats.isDirectory() && isCheckout(join(top, path)))) return;
     const isOutput = path !== '.' && matches(path);
     if (isOutput) found.entries.set(path, stats);
@@ -50,9 +56,14 @@ export function findOutputs(project: Project, globs: readonly string[]): FoundOu
   };
   for (const base of basesOf(fromTop)) {
     const isLink = entryAt(join(top, base))?.isSymbolicLink() ?? false;
-    if (isLink || (base !== '.' && obstacleOnWay(top, join(top, base)) !== undefined))
-      found.isBehindSymlink = true;
-    else visit(base, false);
+    if (!isLink && (base === '.' || obstacleOnWay(top, join(top, base)) === undefined)) visit(base, false);
+    else if (toRead)
+      visit(
+        base,
+        false,
+        unlessAbsent(() => statSync(join(top, base))),
+      );
+    else found.isBehindSymlink = true;
   }
   return found;
 }

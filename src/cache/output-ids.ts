@@ -15,7 +15,7 @@ export function writeOutputIds({ project, globs, folder }: OutputCopy, part: str
   rmSync(join(folder, part), { recursive: true, force: true });
   // Nx replaces a folder only where its entry has one, and would leave the ids of another build.
   write('never-empty', '');
-  for (const [path, stats] of findOutputs(project, globs).entries) {
+  for (const [path, stats] of findOutputs(project, globs, { toRead: true }).entries) {
     const output = describeOutput(join(project.repo.dir, path), stats);
     if (output && output.kind !== 'folder') write(join('files', path), JSON.stringify(output));
   }

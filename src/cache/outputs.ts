@@ -75,27 +75,28 @@ export function readStamp(store: OutputCopy): Stamp | undefined {
   }
 }
 
-/** How the real outputs differ from a stamp: what is missing or changed, and what is left of another build. */
-export function compareOutputs(
-  { project, undeclared }: OutputCopy,
-  stamp: Stamp,
-  entries: FoundOutputs['entries'],
-) {
-  const wanted = new Map(Object.entries(stamp.outputs));
-  const differing = [...wanted].filter(([path, output]) => {
+type Entries = FoundOutputs['entries'];
+
+/** The outputs of a stamp that are missing from the real folder, or changed. This reads them all. */
+export function differingOutputs({ project }: OutputCopy, { outputs }: Stamp, entries: Entries) {
+  return Object.entries(outputs).filter(([path, output]) => {
     const stats = entries.get(path);
     const found = stats && describeOutput(join(project.repo.dir, path), stats);
     return JSON.stringify(found) !== JSON.stringify(output);
   });
+}
+
+/** What is in the real folder and not in a stamp. */
+export function staleOutputs({ project, undeclared }: OutputCopy, { outputs }: Stamp, entries: Entries) {
+  const wanted = new Map(Object.entries(outputs));
   const isUndeclared =
     undeclared.length > 0
       ? patternMatcher(undeclared.map((glob) => fromRepoRoot(project, glob)))
       : () => false;
-  const stale = [...entries].filter(([path, stats]) => {
+  return [...entries].filter(([path, stats]) => {
     const kind = wanted.get(path)?.kind;
     return (kind === undefined || (kind === 'folder') !== stats.isDirectory()) && !isUndeclared(path);
   });
-  return { differing, stale };
 }
 
 /** Makes the real folder match the copy. Returns false where the copy cannot serve, and the script has to run. */
@@ -106,7 +107,7 @@ export async function restoreOutputs(store: OutputStore): Promise<boolean> {
   const { entries, isBehindSymlink } = findOutputs(project, globs);
   if (stamp?.madeFrom !== store.madeFrom || isBehindSymlink) return false;
 
-  const { differing, stale } = compareOutputs(store, stamp, entries);
+  const differing = differingOutputs(store, stamp, entries);
   // The copy may come from a remote cache, so it is held to the declared outputs like anything else.
   const isOutput = patternMatcher(globs.map((glob) => fromRepoRoot(project, glob)));
   const isUsable = ([path, { kind }]: [string, Output]) =>
@@ -115,6 +116,7 @@ export async function restoreOutputs(store: OutputStore): Promise<boolean> {
     (kind !== 'file' || isInPack(packPath(store), stamp.places[path]));
   if (!differing.every(isUsable)) return false;
 
+  const stale = staleOutputs(store, stamp, entries);
   const tracked = stale.length > 0 ? await trackedOutputs(project, globs) : new Set();
   for (const [path, stats] of stale.reverse()) {
     if (stats.isDirectory()) removeIfEmpty(join(top, path));

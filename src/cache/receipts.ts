@@ -9,7 +9,7 @@ import { errorCode } from '../platform/errors.js';
 import { replaceFile, unlessAbsent } from '../platform/files.js';
 import { diskState } from './disk-state.js';
 import { findOutputs } from './output-files.js';
-import { compareOutputs, type OutputCopy, readStamp } from './outputs.js';
+import { differingOutputs, type OutputCopy, readStamp, staleOutputs } from './outputs.js';
 
 /** Every run that may reach a target looks at its outputs. Past this many entries, that is left to the step itself. */
 const MOST_ENTRIES = 2000;
@@ -39,8 +39,8 @@ function checkedToken(path: string, copy: OutputCopy, key: string): string | und
 
   const stamp = readStamp(copy);
   if (!stamp || digest(stamp) !== stampId) return undefined;
-  const { differing, stale } = compareOutputs(copy, stamp, entries);
-  if (differing.length + stale.length > 0) return undefined;
+  if (staleOutputs(copy, stamp, entries).length > 0 || differingOutputs(copy, stamp, entries).length > 0)
+    return undefined;
   if (state !== undefined) replaceFile(checked.path, checked.text);
   return token;
 }

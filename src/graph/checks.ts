@@ -10,9 +10,9 @@ import { askGit, checkoutOf } from '../platform/git.js';
 import { isWithin } from '../platform/paths.js';
 import { type NxProjects, nxProjectsOf } from './dependencies.js';
 import { finalInputs, type Input, isFingerprint, pinInput, projectFileset } from './inputs.js';
-import { projectMark, targetMark } from './metadata.js';
+import { projectMark } from './metadata.js';
 import { EXECUTORS } from './options.js';
-import { followsReceipt } from './two-steps.js';
+import { followsReceipt, isRestore } from './two-steps.js';
 
 /** Whether a sibling's edit reaches the hash through an input: a dependency's named input, or a variable of ours. */
 function followsSiblings(input: Input): boolean {
@@ -72,10 +72,10 @@ export function refuseStaleHits(
           'Run `nx sync`. If that is not enough, add "^default" to its inputs',
         );
       }
-      if (targetMark(target).outputs?.role === 'restore' && !followsReceipt(target))
+      if (isRestore(target) && !followsReceipt(target))
         refuse(
-          'This step restores the outputs, and would be skipped although they are missing.',
-          `Take "cache", "inputs", "outputs" and "dependsOn" out of "${EXECUTORS.script}" in targetDefaults`,
+          'This step restores the outputs, and a hit could leave them missing.',
+          `Take "cache" out of "${EXECUTORS.script}" in targetDefaults`,
         );
     }
   }

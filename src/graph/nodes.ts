@@ -10,7 +10,6 @@ import { withNxNames } from './depends-on.js';
 import { nxKeyOf, nxNameOf, nxTagsOf } from './identity.js';
 import {
   DEFAULT_NAMED_INPUTS,
-  outputInputs,
   pinInput,
   SKIPPED,
   translateNamedInputs,
@@ -24,6 +23,7 @@ import { EXECUTORS, type PluginOptions } from './options.js';
 import { publishTarget } from './publish-target.js';
 import { bridgeTarget } from './script-targets.js';
 import type { Target } from './target-defaults.js';
+import { mayRestoresHit } from './two-steps.js';
 import { typescriptTargets } from './typescript-inputs.js';
 
 export interface GraphInput {
@@ -72,11 +72,7 @@ export function planNodes({ root, area, nxJson, options, standInStateOf }: Graph
     standInStateOf(project) ? standInOf(project) : relativePath(root, project.dir);
   const targetsOf = declaredTargets(root, area, nxJson);
   const hasTarget = (project: Project, target: string) => targetsOf(project).has(target);
-  const batchHashesOutputs =
-    outputInputs(
-      area.projects.flatMap((project) => [...targetsOf(project).values()]),
-      [nxJson.namedInputs, ...area.projects.map((project) => nxKeyOf(project).namedInputs)],
-    ).length > 0;
+  const restoresMayHit = mayRestoresHit(area, nxJson, targetsOf);
 
   const nxNames = new Map(area.projects.map((project) => [project.name, nxNameOf(root, project)]));
   const nodes: Record<string, ProjectConfiguration> = {};
@@ -95,7 +91,7 @@ export function planNodes({ root, area, nxJson, options, standInStateOf }: Graph
       named,
       variables,
       hasTarget,
-      batchHashesOutputs,
+      restoresMayHit,
     };
     const native = new Map(isReadByNx(context) ? nativeTargets(context) : []);
     const bridged = [...targetsOf(project)].filter(([target]) => !native.has(target));

@@ -8,10 +8,11 @@ import { newToken, standingToken } from '../cache/receipts.js';
 import type { Workspace } from '../cache/sources.js';
 import { digest } from '../platform/digest.js';
 import { type NxProjects, nxProjectsOf } from './dependencies.js';
+import { disturbanceFinder } from './disturbance.js';
 import { outputInputs } from './inputs.js';
-import { likelyProjects, type Run, RUN_VARIABLE, targetsInRun } from './invocation.js';
+import { likelyProjects, type Run, RUN_VARIABLE } from './invocation.js';
 import { targetMark } from './metadata.js';
-import { IDS_VARIABLE } from './two-steps.js';
+import { IDS_VARIABLE, isRestore } from './two-steps.js';
 
 interface Context {
   nxJson: NxJsonConfiguration;
@@ -21,8 +22,6 @@ interface Context {
   /** Each project's fingerprints. */
   valuesOf: ReadonlyMap<Project, readonly string[]>;
 }
-
-const isRestore = (target: TargetConfiguration) => targetMark(target).outputs?.role === 'restore';
 
 function wantedIds(nxJson: NxJsonConfiguration, projects: NxProjects): string {
   const configs = Object.values(projects);
@@ -34,16 +33,6 @@ function wantedIds(nxJson: NxJsonConfiguration, projects: NxProjects): string {
   return inputs.every(({ transitive }) => transitive) ? 'transitive' : 'direct';
 }
 
-/** Whether an uncached task of another name may run before a target. A repo's `clean` empties other packages too. */
-function followsUncached(name: string, projects: NxProjects): boolean {
-  const before = targetsInRun([name], projects);
-  return Object.values(projects).some(({ targets = {} }) =>
-    Object.entries(targets).some(
-      ([other, target]) => other !== name && before.has(other) && !target.cache && !isRestore(target),
-    ),
-  );
-}
-
 /** A token for each restore step that may be a hit: that of its receipt where it has nothing to do, or else a new one. */
 export function receiptVariables(
   { root, area }: Workspace,
@@ -52,25 +41,24 @@ export function receiptVariables(
   const runId = neverRepeated();
   const inRun = new Set<TargetConfiguration>(run.targets);
   const likely = likelyProjects(words, area, projects);
-  const isDisturbed = new Map<string, boolean>();
+  const isDisturbed = disturbanceFinder(area, projects, run);
   const tokens: Record<string, string> = {};
   for (const [project, { config }] of nxProjectsOf(area, projects)) {
-    for (const [name, target] of Object.entries(config.targets ?? {})) {
+    for (const target of Object.values(config.targets ?? {})) {
       const { outputs } = targetMark(target);
       if (outputs?.receipt === undefined) continue;
       // Set even so, because the run may reach more than it seems to.
       tokens[outputs.receipt] = newToken('', runId);
-      if (!inRun.has(target) || !likely.has(project)) continue;
-      if (!isDisturbed.has(name)) isDisturbed.set(name, followsUncached(name, projects));
-      if (isDisturbed.get(name)) continue;
+      if (!inRun.has(target)) continue;
 
       const sources = [...closure([project], graphOf(area).dependenciesOf)].map((other) =>
         valuesOf.get(other),
       );
       const key = digest([outputs.globs, sources], 12);
       const copy = { ...outputs, project, folder: join(root, outputs.folder) };
-      tokens[outputs.receipt] =
-        standingToken(join(root, receiptOf(outputs.folder)), copy, key) ?? newToken(key, runId);
+      const mayStand = likely.has(project) && !isDisturbed(project, target);
+      const standing = mayStand ? standingToken(join(root, receiptOf(outputs.folder)), copy, key) : undefined;
+      tokens[outputs.receipt] = standing ?? newToken(key, runId);
     }
   }
   return { [RUN_VARIABLE]: runId, [IDS_VARIABLE]: wantedIds(nxJson, projects), ...tokens };

@@ -15,8 +15,7 @@ import { twoSteps } from './two-steps.js';
 
 export interface TargetContext extends Translation {
   hasTarget: (project: Project, target: string) => boolean;
-  /** Whether a target of ours hashes its dependencies' outputs. Behind a miss in its batch, Nx runs it with no lookup. */
-  batchHashesOutputs: boolean;
+  restoresMayHit: boolean;
 }
 
 /** The outputs that Nx assumes for a `build` that declares none. */
@@ -136,7 +135,7 @@ export function bridgeTarget(context: TargetContext, name: string, declared: Tar
     return [[name, marked({ ...target, outputs: others }, description)]];
 
   // A task that runs first may empty the real folder after the receipt was checked.
-  const mayHit = !followsOwnTask && !context.batchHashesOutputs;
+  const mayHit = !followsOwnTask && context.restoresMayHit;
   return twoSteps(project, name, marked(target, description), { globs, undeclared, others, mayHit });
 }
 

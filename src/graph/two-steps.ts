@@ -1,8 +1,10 @@
-import type { TargetConfiguration } from '@nx/devkit';
-import type { Project } from '../area/model.js';
+import type { NxJsonConfiguration, TargetConfiguration } from '@nx/devkit';
+import type { Area, Project } from '../area/model.js';
 import { STORED, storeOf, VARIABLE_PREFIX } from '../cache/layout.js';
-import { type Input, variableFor } from './inputs.js';
+import { nxKeyOf } from './identity.js';
+import { type Input, outputInputs, variableFor } from './inputs.js';
 import { targetMark, type TargetMark } from './metadata.js';
+import { EXECUTORS } from './options.js';
 import type { Target } from './target-defaults.js';
 
 /** How the workspace's targets hash their dependencies' outputs: `none`, `transitive` only, or `direct` too. */
@@ -25,6 +27,24 @@ const receiptParts = (variable: string, cachedStep: string, folder: string) => (
   outputs: [`{workspaceRoot}/${folder}/${STORED.directIds}`],
   dependsOn: [{ target: cachedStep, params: 'forward' as const }],
 });
+
+/** Whether the workspace's configuration lets restore steps be cached at all. */
+export function mayRestoresHit(
+  { projects }: Area,
+  { namedInputs, targetDefaults }: NxJsonConfiguration,
+  targetsOf: (project: Project) => ReadonlyMap<string, Target>,
+): boolean {
+  // These would replace what the step needs.
+  const isOverridden = [targetDefaults?.[EXECUTORS.script] ?? []]
+    .flat()
+    .some((entry) => ['inputs', 'outputs', 'dependsOn'].some((key) => key in entry));
+  // Behind a miss in its batch, Nx runs a task that hashes outputs with no lookup. Behind an uncached step it waits.
+  const hashingOutputs = outputInputs(
+    projects.flatMap((project) => [...targetsOf(project).values()]),
+    [namedInputs, ...projects.map((project) => nxKeyOf(project).namedInputs)],
+  );
+  return !isOverridden && hashingOutputs.length === 0;
+}
 
 /** A cached target whose outputs are out of Nx's reach: a step that stores a copy, and one that restores from it. */
 export function twoSteps(
@@ -67,6 +87,8 @@ export function twoSteps(
     ],
   ];
 }
+
+export const isRestore = (target: TargetConfiguration) => targetMark(target).outputs?.role === 'restore';
 
 /** Whether a restore step, as Nx finally merged it, still hashes its receipt. */
 export function followsReceipt(target: TargetConfiguration): boolean {

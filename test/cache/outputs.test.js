@@ -3,6 +3,7 @@ import { chmodSync, mkdirSync, statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { loadArea } from '../../src/area/load.ts';
+import { writeOutputIds } from '../../src/cache/output-ids.ts';
 import { restoreOutputs, storeOutputs } from '../../src/cache/outputs.ts';
 import { createArea } from '../support/area.js';
 
@@ -95,4 +96,18 @@ test.each([
   spoil(area, store);
   const before = area.snapshot();
   expect([await restoreOutputs(store), area.snapshot()]).toEqual([false, before]);
+});
+
+test.each(['dist', 'dist/esm'])('the ids of %s follow its files behind a symlink', async (glob) => {
+  const { area, store } = await builtWith([glob], (area) => {
+    area.write('elsewhere/esm/a.js', 'a');
+    area.symlink('../elsewhere', 'lib/dist');
+  });
+  const id = () => {
+    writeOutputIds(store, 'ids');
+    return area.read('store/ids/files/dist/esm/a.js');
+  };
+  const first = id();
+  area.write('elsewhere/esm/a.js', 'b');
+  expect(id()).not.toBe(first);
 });

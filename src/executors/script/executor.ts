@@ -79,7 +79,7 @@ const { single, batch } = projectExecutor(async (task: ScriptTask) => {
   if (!outputs) return runScript();
 
   const store: OutputStore = { ...outputs, project, folder: join(context.root, outputs.folder), madeFrom };
-  if (outputs.role === 'store') return cachedStep(store, runScript);
+  if (outputs.role === 'store') return cachedStep(store, runScript, target?.inputs ?? []);
   const token = outputs.receipt === undefined ? undefined : process.env[outputs.receipt];
   return restoreStep(store, runScript, {
     followsCachedStep: taskInRun(task, outputs.otherStep) !== undefined,

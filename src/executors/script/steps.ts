@@ -3,6 +3,7 @@ import { STORED } from '../../cache/layout.js';
 import { writeOutputIds } from '../../cache/output-ids.js';
 import { emptyStore, type OutputStore, restoreOutputs, storeOutputs } from '../../cache/outputs.js';
 import { isNewToken, withdrawOutdatedReceipt, withdrawReceipt, writeReceipt } from '../../cache/receipts.js';
+import { type Input, isFingerprint } from '../../graph/inputs.js';
 import { RUN_VARIABLE } from '../../graph/invocation.js';
 import { IDS_VARIABLE } from '../../graph/two-steps.js';
 
@@ -11,12 +12,18 @@ type Script = () => Promise<boolean>;
 /** The stores whose scripts have run in this process, so that their real outputs are as new as can be. */
 const justBuilt = new Set<string>();
 
-export async function cachedStep(store: OutputStore, runScript: Script): Promise<boolean> {
+/** `inputs` are the step's own. The ids are left out only where its hash says that nobody reads them. */
+export async function cachedStep(
+  store: OutputStore,
+  runScript: Script,
+  inputs: readonly Input[],
+): Promise<boolean> {
   emptyStore(store);
   const startedAt = Date.now();
   if (!(await runScript())) return false;
   await storeOutputs(store, startedAt);
-  if (process.env[IDS_VARIABLE] !== 'none') writeOutputIds(store, STORED.ids);
+  const hashesVariable = inputs.some((input) => isFingerprint(input) && input.env === IDS_VARIABLE);
+  if (!hashesVariable || process.env[IDS_VARIABLE] !== 'none') writeOutputIds(store, STORED.ids);
   justBuilt.add(store.folder);
   return true;
 }
