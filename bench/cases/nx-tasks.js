@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { addMonorepo, addSiblings, namesOf, SCRIPTS, TARGET_DEFAULTS } from '../areas.js';
+import { BRIEF } from '../measure.js';
 
 const names = namesOf(100);
 const nxJson = { targetDefaults: TARGET_DEFAULTS };
@@ -37,11 +38,13 @@ export default async function ({ createSandbox, compare, installPeer }) {
     check: ({ all }) => assert.match(all, expected),
     goal,
   });
-  const allHits = /instead of running the command for 100 out of/;
+  const allHits = /instead of running the command for ([12]00) out of \1 tasks/;
   for (const daemon of [false, true]) {
     // The round that measures memory has another NODE_OPTIONS, after which the daemon must settle again.
-    const compareInMode = (title, sides) =>
-      daemon ? compare(`${title}, with the daemon`, sides, { untimed: 3 }) : compare(title, sides);
+    const compareInMode = (title, sides, options) =>
+      daemon
+        ? compare(`${title}, with the daemon`, sides, { ...options, untimed: 3 })
+        : compare(title, sides, options);
     for (const area of [siblings, plain]) area.useDaemon(daemon);
     await compareInMode('Building the graph', {
       'sibling repos': side(siblings, 'show projects', /\bp99\b/),
@@ -52,11 +55,15 @@ export default async function ({ createSandbox, compare, installPeer }) {
       'nx:run-commands': side(plain, 'run-many -t noop', /for 100 projects/, 1.2),
     });
     for (const [target, what] of Object.entries({ test: 'no outputs', build: 'outputs' })) {
-      await compareInMode(`A fully cached run, ${what}`, {
-        'sibling repos': side(siblings, `run-many -t ${target}`, allHits),
-        'plain Nx': side(plain, `run-many -t ${target}`, allHits, 1.5),
-        ...(!daemon && { 'Turborepo 2': turbo(target) }),
-      });
+      await compareInMode(
+        `A fully cached run, ${what}`,
+        {
+          'sibling repos': side(siblings, `run-many -t ${target}`, allHits),
+          'plain Nx': side(plain, `run-many -t ${target}`, allHits, 1.5),
+          ...(!daemon && { 'Turborepo 2': turbo(target) }),
+        },
+        BRIEF,
+      );
     }
   }
 }
