@@ -41,10 +41,10 @@ export default async function ({ createSandbox, compare, installPeer }) {
   const allHits = /instead of running the command for ([12]00) out of \1 tasks/;
   for (const daemon of [false, true]) {
     // The round that measures memory has another NODE_OPTIONS, after which the daemon must settle again.
-    const compareInMode = (title, sides, options) =>
+    const compareInMode = (title, sides) =>
       daemon
-        ? compare(`${title}, with the daemon`, sides, { ...options, untimed: 3 })
-        : compare(title, sides, options);
+        ? compare(`${title}, with the daemon`, sides, { ...BRIEF, untimed: 3 })
+        : compare(title, sides, BRIEF);
     for (const area of [siblings, plain]) area.useDaemon(daemon);
     await compareInMode('Building the graph', {
       'sibling repos': side(siblings, 'show projects', /\bp99\b/),
@@ -55,15 +55,11 @@ export default async function ({ createSandbox, compare, installPeer }) {
       'nx:run-commands': side(plain, 'run-many -t noop', /for 100 projects/, 1.2),
     });
     for (const [target, what] of Object.entries({ test: 'no outputs', build: 'outputs' })) {
-      await compareInMode(
-        `A fully cached run, ${what}`,
-        {
-          'sibling repos': side(siblings, `run-many -t ${target}`, allHits),
-          'plain Nx': side(plain, `run-many -t ${target}`, allHits, 1.5),
-          ...(!daemon && { 'Turborepo 2': turbo(target) }),
-        },
-        BRIEF,
-      );
+      await compareInMode(`A fully cached run, ${what}`, {
+        'sibling repos': side(siblings, `run-many -t ${target}`, allHits),
+        'plain Nx': side(plain, `run-many -t ${target}`, allHits, 1.5),
+        ...(!daemon && { 'Turborepo 2': turbo(target) }),
+      });
     }
   }
 }
