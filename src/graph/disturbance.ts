@@ -13,6 +13,7 @@ import { isRestore } from './two-steps.js';
 const mayChangeAnything = (target: TargetConfiguration) =>
   !target.cache && !target.continuous && !isRestore(target);
 
+/** Asked of every pair of a repo's outputs, where `isWithin` would take ten times as long. */
 const holds = (outer: string, inner: string) => outer === '.' || `${inner}/`.startsWith(`${outer}/`);
 
 /** Tells whether another task of a run may change a restore step's outputs, after its receipt has been checked. */

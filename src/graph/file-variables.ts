@@ -3,6 +3,7 @@ import type { Project } from '../area/model.js';
 import { neverRepeated, takeFingerprints } from '../cache/fingerprints.js';
 import { recordHashedList } from '../cache/hashed-list.js';
 import type { Workspace } from '../cache/sources.js';
+import { grouped } from '../platform/grouped.js';
 import { graphDependencies, type NxProjects, nxProjectsOf } from './dependencies.js';
 import { finalInputs, isFingerprint, SKIPPED } from './inputs.js';
 import type { Run } from './invocation.js';
@@ -51,11 +52,16 @@ export async function fileVariables(
     },
   });
   for (const project of area.projects) recordHashedList(root, project, fingerprints.describe(project));
-  const env: Record<string, string> = { [SKIPPED.files]: '' };
-  const valuesOf = new Map(area.projects.map((project): [Project, string[]] => [project, []]));
-  for (const [name, fingerprint] of variables) {
-    env[name] = fingerprints.valueOf(fingerprint);
-    valuesOf.get(fingerprint.project)?.push(env[name]);
-  }
-  return { ...env, ...receiptVariables(workspace, { nxJson, projects, words, run, valuesOf }) };
+  const values = [...variables].map(([name, fingerprint]) => ({
+    name,
+    project: fingerprint.project,
+    value: fingerprints.valueOf(fingerprint),
+  }));
+  const ofProject = grouped(values, ({ project }) => project);
+  const valuesOf = (project: Project) => ofProject(project).map(({ value }) => value);
+  return {
+    [SKIPPED.files]: '',
+    ...Object.fromEntries(values.map(({ name, value }) => [name, value])),
+    ...receiptVariables(workspace, { nxJson, projects, words, run, valuesOf }),
+  };
 }

@@ -20,7 +20,7 @@ interface Context {
   words: readonly string[];
   run: Run;
   /** Each project's fingerprints. */
-  valuesOf: ReadonlyMap<Project, readonly string[]>;
+  valuesOf: (project: Project) => readonly string[];
 }
 
 function wantedIds(nxJson: NxJsonConfiguration, projects: NxProjects): string {
@@ -51,9 +51,7 @@ export function receiptVariables(
       tokens[outputs.receipt] = newToken('', runId);
       if (!inRun.has(target)) continue;
 
-      const sources = [...closure([project], graphOf(area).dependenciesOf)].map((other) =>
-        valuesOf.get(other),
-      );
+      const sources = [...closure([project], graphOf(area).dependenciesOf)].map(valuesOf);
       const key = digest([outputs.globs, sources], 12);
       const copy = { ...outputs, project, folder: join(root, outputs.folder) };
       const mayStand = likely.has(project) && !isDisturbed(project, target);
