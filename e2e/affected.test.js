@@ -3,7 +3,8 @@ import { built, createBuiltArea } from './support/built-area.js';
 import { logged } from './support/workspace.js';
 
 const AFFECTED = 'affected -t test --skip-nx-cache';
-const listed = async (area) => JSON.parse((await area.lank('affected --json')).stdout).sort();
+const listed = async (area, ...flags) =>
+  JSON.parse((await area.lank(['affected', '--json', ...flags])).stdout).sort();
 
 test.each([
   ['A', false],
@@ -77,4 +78,55 @@ test('lank affected counts a file of the workspace for the projects whose inputs
   const area = await createBuiltArea('B, ignored', { packages: { other: built([], { nx }) } });
   area.write({ 'base.json': {}, 'README.md': '' });
   expect(await listed(area)).toEqual(['other']);
+});
+
+test.each(['A', 'B', 'B, ignored', 'B, submodules'])(
+  'in layout %s each repo has its own base, and an unknown one never means unaffected',
+  async (layout) => {
+    const area = await createBuiltArea(layout);
+    const repos = ['base', 'lib', 'other'];
+    for (const repo of repos) area.git(repo, 'checkout', '-q', '-b', 'feature');
+    area.git('lib', 'branch', '-m', 'main', 'master');
+    area.git('base', 'remote', 'add', 'origin', area.path('base.git'));
+    area.git('base', 'update-ref', 'refs/remotes/origin/main', 'main');
+    area.git('base', 'branch', '-D', 'main');
+    expect(await listed(area)).toEqual([]);
+    expect(await listed(area, '--base', 'main')).toEqual(['app', 'lib']);
+    expect(await area.tryLank('affected --base nowhere')).toMatchObject({
+      exitCode: 2,
+      stderr: expect.stringContaining('E_UNKNOWN_REF'),
+    });
+
+    for (const repo of repos) {
+      area.write(`${repo}/src/a.txt`, 'changed');
+      area.commit(repo);
+    }
+    expect(await listed(area, '--why')).toEqual(
+      expect.arrayContaining([
+        { name: 'base', reason: 'src/a.txt changed since origin/main' },
+        { name: 'lib', reason: 'src/a.txt changed since master' },
+        { name: 'other', reason: 'src/a.txt changed since main' },
+      ]),
+    );
+  },
+);
+
+test("a submodule's untracked, uncommitted and committed edits each miss and are affected", async () => {
+  const area = await createBuiltArea('B, submodules');
+  await area.nx('run-many -t build');
+  area.git('lib', 'checkout', '-q', '-b', 'feature');
+  const expectSeen = async (status) => {
+    expect(await area.ran('run-many -t build')).toEqual(['lib:build', 'app:build']);
+    expect(await listed(area)).toEqual(['app', 'lib']);
+    expect(area.git('lib', 'status', '--porcelain').trim()).toBe(status);
+  };
+
+  area.write('lib/src/new.txt', 'untracked');
+  await expectSeen('?? src/new.txt');
+  area.remove('lib/src/new.txt');
+  area.write('lib/src/a.txt', 'uncommitted');
+  await expectSeen('M src/a.txt');
+  area.write('lib/src/a.txt', 'committed');
+  area.commit('lib');
+  await expectSeen('');
 });

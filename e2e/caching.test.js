@@ -1,3 +1,4 @@
+import { chmodSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { built, cachingNxJson, createBuiltArea } from './support/built-area.js';
 import { createEmptyWorkspace, createWorkspace, logged } from './support/workspace.js';
@@ -188,4 +189,23 @@ test("a sibling's script runs with the dotenv values that Nx hashed for its task
   expect((await area.nx('run lib:test', { env: { API: 'live' } })).all).toContain(
     'api=live url=example.com/live',
   );
+});
+
+test("a sibling's staged, renamed and deleted files, modes and lockfile each miss, and hit again when undone", async () => {
+  const area = await createBuiltArea('A');
+  await area.nx(BUILD);
+  const changes = {
+    staged: () => area.write('lib/src/a.txt', 'staged'),
+    renamed: () => area.git('lib', 'mv', 'src/a.txt', 'src/b.txt'),
+    deleted: () => area.remove('lib/index.js'),
+    mode: () => chmodSync(area.path('lib/build.js'), 0o755),
+    lockfile: () => area.write('lib/package-lock.json', { lockfileVersion: 3 }),
+  };
+  for (const [name, change] of Object.entries(changes)) {
+    change();
+    area.git('lib', 'add', '-A');
+    expect(await area.ran(BUILD), name).toEqual(['lib:build', 'app:build']);
+    area.git('lib', 'reset', '-q', '--hard');
+    expect(await area.ran(BUILD), name).toEqual([]);
+  }
 });
